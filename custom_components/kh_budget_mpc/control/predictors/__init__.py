@@ -1,0 +1,1 @@
+"""Predictors. Add one as a module that meets `base.Model`, and name it in `registry`."""

@@ -1,0 +1,164 @@
+"""What comes out of the controller."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from .signals import StepRecord
+from .units import Array
+
+
+class Status(StrEnum):
+    """How well we can do the job. In shadow mode: how well we could."""
+
+    OFF = "off"
+    LEARNING = "learning"
+    CONTROLLING = "controlling"
+    DEGRADED = "degraded"
+    FALLBACK = "fallback"
+
+
+class Reason(StrEnum):
+    """Why the status is what it is."""
+
+    SWITCHED_OFF = "switched_off"
+    COLLECTING_DATA = "collecting_data"
+    WAITING_FOR_HEATING = "waiting_for_heating"
+    MODEL_NOT_ACCURATE = "model_not_accurate"
+    FOLLOWING_PLAN = "following_plan"
+    SHADOWING = "shadowing"
+    RESTING = "resting"
+    ROOM_SENSOR_MISSING = "room_sensor_missing"
+    FLOOR_SENSOR_MISSING = "floor_sensor_missing"
+    HEAT_SENSOR_MISSING = "heat_sensor_missing"
+    OUTDOOR_SENSOR_MISSING = "outdoor_sensor_missing"
+    FORECAST_MISSING = "forecast_missing"
+    PRICES_MISSING = "prices_missing"
+    SOLVE_FAILED = "solve_failed"
+    HEAT_PUMP_UNAVAILABLE = "heat_pump_unavailable"
+    COOLING = "cooling"
+    FLOOR_DRYING = "floor_drying"
+    BELOW_SAFETY_TEMPERATURE = "below_safety_temperature"
+    INTERNAL_ERROR = "internal_error"
+
+
+class Intent(StrEnum):
+    """Why the plan's first step is what it is."""
+
+    HOLDING = "holding"
+    RECOVERING = "recovering"
+    PREHEATING_FOR_BOUND = "preheating_for_bound"
+    PREHEATING_CHEAP = "preheating_cheap"
+    PREHEATING_FOR_COLD = "preheating_for_cold"
+    AVOIDING_PRICE = "avoiding_price"
+    WAITING_FOR_SUN = "waiting_for_sun"
+    WARM_ENOUGH = "warm_enough"
+
+
+class Shortfall(StrEnum):
+    """Why the budget cannot be met."""
+
+    HEAT_PUMP_TOO_SMALL = "heat_pump_too_small"
+    SUPPLY_LIMIT_TOO_LOW = "supply_limit_too_low"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Row i of an input holds during step i; row i of a temperature holds at its end."""
+
+    start_s: int
+    inputs: Array  # (N, U): heat in kW, or with valves each zone's drive in K
+    heat_kw: Array  # (N,)
+    comfort_c: Array  # (N, zones)
+    lower_c: Array  # (N, zones), adapted by δ
+    upper_c: Array  # (N, zones), adapted by δ
+    objective: float
+    # The first step asks for all that the heat pump has.
+    flat_out: bool = False
+    supply_c: Array | None = None  # (N,), with valves only
+    duty: Array | None = None  # (N, zones), with valves only
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneReport:
+    """One zone at a step boundary. Averages are in Kh per step, and NaN before the first."""
+
+    zone_id: str
+    comfort_c: float
+    lower_c: float
+    upper_c: float
+    alpha_kh: float
+    violation_kh: float
+    eta_kh: float
+    balance_kh: float
+    delta_k: float
+    lifetime_average_kh: float  # the paper's V(t)
+    week_average_kh: float
+    week_alpha_kh: float
+    week_excused_kh: float
+    excused_total_kh: float
+    overspent: bool
+    # The sensor is missing, and the zone is planned on an estimate.
+    degraded: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelReport:
+    """What has been learned, NaN where nothing has."""
+
+    progress: float  # 0 to 1
+    ready: bool
+    health: str  # "learning", "good", "stale" (new fits are refused) or "poor" (large errors)
+    error_1h_k: float
+    error_4h_k: float
+    heat_loss_w_per_k: float
+    time_constant_h: float
+    rejected_fit: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """The result of one quarter-hour step. Without a plan, `reason` says why."""
+
+    start_s: int
+    status: Status
+    reason: Reason
+    zones: tuple[ZoneReport, ...]
+    model: ModelReport
+    plan: Plan | None = None
+    intent: Intent | None = None
+    epsilon_k: Array | None = None  # (N, zones)
+    delta_k: Array | None = None  # (N, zones)
+    shortfall: Shortfall | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Command:
+    """The state that the heat pump should be in; write only what differs from the last one.
+
+    The setpoint is already on the entity's grid, within the limits and within the write budget.
+    """
+
+    setpoint_c: float
+    prohibit: bool = False
+    valve_open: tuple[bool, ...] = ()
+    # A safety command, which no write limit may hold back.
+    urgent: bool = False
+    # In hard frost, the lowest setpoint that a hand-back may leave behind.
+    survival_c: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Tick:
+    """The result of one minute. No command means that the heat pump keeps its own control."""
+
+    status: Status
+    reason: Reason
+    command: Command | None
+    # What we would write; also set in shadow mode.
+    setpoint_c: float
+    target_heat_kw: float
+    decision: Decision | None
+    # The quarter hour that this minute closed, if it closed one.
+    record: StepRecord | None = None

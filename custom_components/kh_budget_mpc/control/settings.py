@@ -1,0 +1,116 @@
+"""What a household chooses, and the two presets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+MAX_ZONES = 8
+SURFACE_FLOOR_WEIGHT = 9 / 35
+
+
+class Objective(StrEnum):
+    """What the planner minimises."""
+
+    HEAT = "heat"
+    ELECTRICITY = "electricity"
+    COST = "cost"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneSettings:
+    """One zone's budget and sensors. Its history and account are kept under `zone_id`."""
+
+    zone_id: str
+    alpha_kh: float
+    max_relaxation_k: float = 0.5
+    has_floor: bool = False
+    floor_weight: float = 0.0
+    floor_max_c: float | None = None
+    count_upper: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 < self.alpha_kh < float("inf"):
+            raise ValueError(f"alpha must be a number above zero, not {self.alpha_kh}")
+        if not 0 <= self.floor_weight <= 1:
+            raise ValueError(f"the floor weight must be from 0 to 1, not {self.floor_weight}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeatPumpSettings:
+    """What the heat pump may be asked to do. Outputs left at None are learned."""
+
+    supply_min_c: float = 24.0
+    supply_max_c: float = 50.0
+    heat_max_kw: float | None = None
+    heat_min_kw: float | None = None
+    setpoint_step_k: float = 0.5
+    min_write_interval_s: float = 180.0
+    max_writes_per_day: int = 96
+    # False where water readings arrive too late to steer by, as from a cloud.
+    feedback: bool = True
+    may_prohibit: bool = False
+    has_valves: bool = False
+    valve_travel_s: float = 180.0
+    valve_min_on_s: float = 300.0
+
+    def __post_init__(self) -> None:
+        if not self.supply_min_c < self.supply_max_c:
+            raise ValueError("the lowest supply temperature must be below the highest")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """Expert parameters. The defaults are the `product` preset."""
+
+    predictor: str = "arx"
+    objective: Objective = Objective.ELECTRICITY
+    horizon_steps: int = 96
+    slack_weight: float = 5.0
+    budget_gain: float = 0.125
+    lags: int = 6
+    coverage: float = 0.98
+    training_days: float = 14.0
+    calibration_days: float = 10.0
+    # False gives nominal soft-constrained MPC: the same planner with δ = 0.
+    budget_feedback: bool = True
+    # Physical priors, checked fits, probing, and a slack weight scaled to the house.
+    guarded_learning: bool = True
+    # Caps on credit and debt, and excused Kh kept out of the feedback.
+    capped_account: bool = True
+    # ε follows the forecasts that were issued, and tightened bounds never cross.
+    rolling_margins: bool = True
+    # The share of ρ that holds the adapted lower bound while the account is in credit.
+    eased_slack_share: float = 0.05
+    # Inputs more than four hours ahead are planned by the hour.
+    move_blocking: bool = True
+
+
+PRODUCT = Tuning()
+PAPER = Tuning(
+    objective=Objective.HEAT,
+    horizon_steps=32,
+    budget_gain=0.25,
+    training_days=5.0,
+    calibration_days=5.0,
+    guarded_learning=False,
+    capped_account=False,
+    rolling_margins=False,
+    eased_slack_share=1.0,
+    move_blocking=False,
+)
+PRESETS = {"product": PRODUCT, "paper": PAPER}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Everything the controller is told once."""
+
+    zones: tuple[ZoneSettings, ...]
+    heat_pump: HeatPumpSettings = field(default_factory=HeatPumpSettings)
+    tuning: Tuning = PRODUCT
+    safety_c: float = 14.0
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.zones) <= MAX_ZONES:
+            raise ValueError(f"one heat pump takes 1 to {MAX_ZONES} zones, not {len(self.zones)}")

@@ -1,0 +1,98 @@
+"""What goes into the controller. Tuples hold one value per zone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from math import nan
+
+from .units import Array
+
+
+class Mode(StrEnum):
+    """How far the household lets us go."""
+
+    OFF = "off"
+    SHADOW = "shadow"
+    ACTIVE = "active"
+
+
+class Activity(StrEnum):
+    """What the heat pump is busy with. HEATING includes waiting to heat."""
+
+    HEATING = "heating"
+    HOT_WATER = "hot_water"
+    DEFROST = "defrost"
+    COOLING = "cooling"
+    FLOOR_DRYING = "floor_drying"
+
+
+class Excuse(StrEnum):
+    """Why heating could not have prevented a violation."""
+
+    WINDOW_OPEN = "window_open"
+    HEAT_PUMP_FAULT = "heat_pump_fault"
+    NOT_IN_CONTROL = "not_in_control"
+    BOUND_RAISED = "bound_raised"
+
+
+@dataclass(slots=True, kw_only=True)
+class Sample:
+    """One minute's readings. An empty tuple means that no zone has that sensor."""
+
+    time_s: float
+    room_c: tuple[float, ...]
+    floor_c: tuple[float, ...] = ()
+    outdoor_c: float = nan
+    ghi_w_m2: float = nan
+    supply_c: float = nan
+    return_c: float = nan
+    # As the meter shows it; hot water is taken out later, by `activity`.
+    heat_kw: float = nan
+    # True for a meter that counts too seldom to steer by.
+    heat_is_late: bool = False
+    power_kw: float = nan
+    setpoint_c: float = nan
+    activity: Activity = Activity.HEATING
+    # False while the heat pump cannot be reached or does not take our commands.
+    heat_pump_ok: bool = True
+    window_open: tuple[bool, ...] = ()
+    valve_open: tuple[bool, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StepRecord:
+    """The quarter hour that ends at `end_s`: temperatures at its end, the rest as means.
+
+    `heat_kw` is the planned input: space heat, or electric power in the paper's one-zone case.
+    `supply_c`, `running_heat_kw` and `running_power_kw` cover only the minutes of space heating
+    with the compressor on. `drive_k` is the valve input, (supply − floor) × duty.
+    """
+
+    end_s: int
+    room_c: tuple[float, ...]
+    floor_c: tuple[float, ...] = ()
+    outdoor_c: float = nan
+    ghi_w_m2: float = nan
+    heat_kw: float = nan
+    supply_c: float = nan
+    running_heat_kw: float = nan
+    running_power_kw: float = nan
+    drive_k: tuple[float, ...] = ()
+    excuse: tuple[Excuse | None, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outlook:
+    """The horizon of N steps from the quarter hour `start_s`.
+
+    Weather and price have shape (N,): the mean over each step. Bounds have shape (N + 1, zones):
+    row 0 holds at `start_s` and is the one the account uses; row i holds i steps later.
+    """
+
+    start_s: int
+    outdoor_c: Array
+    ghi_w_m2: Array
+    lower_c: Array
+    upper_c: Array
+    price_per_kwh: Array | None = None

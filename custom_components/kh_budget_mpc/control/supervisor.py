@@ -1,0 +1,217 @@
+"""The one loop that the hub, the demo and the harness all run, once a minute."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from math import isfinite, nan
+from typing import Any
+
+from .aggregate import Aggregator
+from .controller import Controller
+from .packing import finite
+from .results import Command, Decision, Plan, Reason, Status, Tick
+from .safeguards import Rescue, SummerRest, frost_free, idle_setpoint_c
+from .setpoint import Setpoint
+from .settings import Settings
+from .signals import Activity, Mode, Outlook, Sample, StepRecord
+from .tracker import Tracker
+from .units import STEP_S
+from .valves.tracker import ValveTracker
+
+_STAND_DOWN = {Activity.COOLING: Reason.COOLING, Activity.FLOOR_DRYING: Reason.FLOOR_DRYING}
+_MAX_PLAN_AGE_S = 4 * STEP_S
+
+
+class Supervisor:
+    """Readings in, a command out, and a reason for it."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        stored: dict[str, Any] | None = None,
+        controller_class: Callable[[Settings, dict[str, Any] | None], Controller] = Controller,
+    ) -> None:
+        """Start afresh or from `to_dict`'s values; raises ValueError if those are malformed."""
+        self._controller_class = controller_class
+        try:
+            self._build(settings, stored)
+        except (KeyError, TypeError, IndexError, AttributeError, OverflowError) as error:
+            raise ValueError(f"the stored state is malformed: {error!r}") from error
+
+    def _build(self, settings: Settings, stored: dict[str, Any] | None) -> None:
+        self.controller = self._controller_class(settings, stored)
+        self._aggregator = Aggregator(settings)
+        self._setpoint = Setpoint(settings.heat_pump)
+        self._tracker = Tracker(settings.heat_pump, self._setpoint)
+        self._valves = ValveTracker(settings)
+        self._rescue = Rescue(settings)
+        self._summer = SummerRest()
+        self._decision: Decision | None = None
+        self._outlook: Outlook | None = None
+        self._command: Command | None = None
+        self._in_control = False
+        if stored is not None:
+            self._setpoint.allowance.tokens = finite(stored["writes_left"])
+
+    @property
+    def history_steps(self) -> int:
+        """How many steps the history spans."""
+        return len(self.controller.history)
+
+    @property
+    def wanted_history_days(self) -> float:
+        """How much past data is of use."""
+        return self.controller.history_days
+
+    def plan_due(self, time_s: float) -> bool:
+        """Whether the tick at this time closes a step, and so needs an outlook."""
+        return self._aggregator.closes_step(time_s)
+
+    def seed(self, records: Sequence[StepRecord]) -> None:
+        """Learn from past steps."""
+        self.controller.seed(records)
+
+    def reconfigure(self, settings: Settings) -> None:
+        """Use new settings from now on, keeping history, model and accounts."""
+        old = self.controller.settings
+        zones = tuple(
+            replace(before, alpha_kh=zone.alpha_kh, max_relaxation_k=zone.max_relaxation_k)
+            for before, zone in zip(old.zones, settings.zones, strict=False)
+        )
+        if replace(old, zones=zones) == settings and len(old.zones) == len(zones):
+            self.controller.set_budgets(settings)
+        else:
+            self._build(settings, self.to_dict())
+
+    def reset_account(self, zone_id: str | None = None) -> None:
+        """Start one zone's account afresh, or every zone's."""
+        self.controller.ledger.reset(zone_id)
+
+    def to_dict(self) -> dict[str, Any]:
+        """All that should survive a restart, as JSON values."""
+        return self.controller.to_dict() | {"writes_left": self._setpoint.allowance.tokens}
+
+    def tick(self, sample: Sample, mode: Mode, outlook: Outlook | None = None) -> Tick:
+        """One minute. An outlook within a step plans that step again."""
+        record = self._aggregator.add(sample)
+        if outlook is not None:
+            self._plan(record, outlook)
+        pauses, pump = self._aggregator.interruptions, self.controller.learner.heat_pump
+        self._setpoint.allowance.refill(sample.time_s)
+        self._tracker.observe(sample, pump, pauses.space_heat_kw(sample), paused=pauses.paused)
+
+        rescue = self.rescue(sample)
+        status, reason, plan = self._standing(sample, mode, rescuing=rescue is not None)
+        command, setpoint_c = None, nan
+        active = mode is Mode.ACTIVE
+        if reason is Reason.BELOW_SAFETY_TEMPERATURE and rescue is not None:
+            setpoint_c = rescue.setpoint_c
+            if active:
+                command = rescue
+                self._setpoint.force(sample.time_s, setpoint_c)
+                self._tracker.take_over(sample.time_s)
+        elif plan is not None and not (active and self._summer.resting):
+            command = self._follow(sample, plan) if active else None
+            setpoint_c = command.setpoint_c if command else self._shadow_setpoint_c(plan)
+        if command is None:
+            self._setpoint.value_c = None
+        self._command, self._in_control = command, active and plan is not None
+        return Tick(
+            status=status,
+            reason=reason,
+            command=command,
+            setpoint_c=setpoint_c,
+            target_heat_kw=nan if plan is None else float(plan.heat_kw[0]),
+            decision=self._decision,
+            record=record,
+        )
+
+    def rescue(self, sample: Sample) -> Command | None:
+        """What a room below the safety temperature needs. It asks neither model nor planner."""
+        upper_c = None if self._outlook is None else self._outlook.upper_c[0].tolist()
+        command = self._rescue.command(sample, upper_c)
+        if command is None or sample.activity in _STAND_DOWN:
+            return None
+        return replace(command, setpoint_c=self._setpoint.on_grid_c(command.setpoint_c))
+
+    def _plan(self, record: StepRecord | None, outlook: Outlook) -> None:
+        self._outlook = outlook
+        if record is not None:
+            self._decision = self.controller.step(record, outlook, self._in_control)
+        elif self._decision is not None:
+            self._decision = self.controller.replan(outlook)
+        if (
+            self._decision
+            and self._decision.plan
+            and self.controller.settings.tuning.capped_account
+        ):
+            heat_kw = record.heat_kw if record else nan
+            pump = self.controller.learner.heat_pump
+            self._summer.update(self._decision.plan, outlook, heat_kw, pump)
+
+    def _standing(
+        self, sample: Sample, mode: Mode, *, rescuing: bool
+    ) -> tuple[Status, Reason, Plan | None]:
+        """Our status, and the plan if it may be followed."""
+        decision = self._decision
+        if mode is Mode.OFF:
+            return Status.OFF, Reason.SWITCHED_OFF, None
+        if sample.activity in _STAND_DOWN:
+            return Status.FALLBACK, _STAND_DOWN[sample.activity], None
+        if rescuing:
+            return Status.DEGRADED, Reason.BELOW_SAFETY_TEMPERATURE, None
+        if decision is None or abs(sample.time_s - decision.start_s) > _MAX_PLAN_AGE_S:
+            return Status.FALLBACK, Reason.FORECAST_MISSING, None
+        if decision.plan is not None and not sample.heat_pump_ok:
+            return Status.FALLBACK, Reason.HEAT_PUMP_UNAVAILABLE, None
+        reason = decision.reason
+        if reason is Reason.FOLLOWING_PLAN and mode is Mode.SHADOW:
+            reason = Reason.SHADOWING
+        elif reason is Reason.FOLLOWING_PLAN and self._summer.resting:
+            reason = Reason.RESTING
+        return decision.status, reason, decision.plan
+
+    def _follow(self, sample: Sample, plan: Plan) -> Command:
+        settings, pump = self.controller.settings, self.controller.learner.heat_pump
+        pauses, now_s = self._aggregator.interruptions, sample.time_s
+        assert self._outlook is not None
+        if self._command is None:
+            self._tracker.take_over(now_s)
+        outdoor_c = sample.outdoor_c if isfinite(sample.outdoor_c) else self._outlook.outdoor_c[0]
+        idle_c = idle_setpoint_c(settings, pump, float(outdoor_c))
+        valves: tuple[bool, ...] = ()
+        heating = self._tracker.heating
+        if settings.heat_pump.has_valves:
+            valves = self._valves.valves(sample, plan)
+            supply_c = self._valves.supply_c(sample, plan)
+            heating = supply_c is not None
+        if pauses.paused:
+            self._tracker.hold(sample, float(plan.heat_kw[0]), pauses.space_heat_kw(sample), idle_c)
+        elif not settings.heat_pump.has_valves:
+            self._tracker.steer(sample, pump, plan, idle_c)
+            heating = self._tracker.heating
+        else:
+            self._tracker.steer_supply(sample, supply_c, idle_c)
+        prohibited = self._command is not None and self._command.prohibit
+        prohibit = (
+            settings.heat_pump.may_prohibit
+            and not heating
+            and (prohibited or not pauses.paused)
+            and frost_free(sample.outdoor_c, self._outlook, prohibited=prohibited)
+        )
+        assert self._setpoint.value_c is not None
+        return Command(
+            setpoint_c=self._setpoint.value_c,
+            prohibit=prohibit,
+            valve_open=valves,
+            survival_c=idle_c if idle_c > settings.heat_pump.supply_min_c else None,
+        )
+
+    def _shadow_setpoint_c(self, plan: Plan) -> float:
+        settings, pump = self.controller.settings, self.controller.learner.heat_pump
+        heat_kw, wanted_c = float(plan.heat_kw[0]), settings.heat_pump.supply_min_c
+        if heat_kw > 0.3 * pump.min_kw(settings.heat_pump):
+            wanted_c = self._tracker.feed_forward_c(pump, float(plan.comfort_c[0, 0]), heat_kw)
+            wanted_c = wanted_c if plan.supply_c is None else float(plan.supply_c[0])
+        return self._setpoint.on_grid_c(wanted_c)
