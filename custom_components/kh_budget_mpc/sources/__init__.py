@@ -1,0 +1,1 @@
+"""States, weather, prices and past data as plain values: °C, kW and UTC epoch seconds."""

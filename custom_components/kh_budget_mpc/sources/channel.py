@@ -1,0 +1,111 @@
+"""One entity, read once a minute, with what cannot be true left out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from math import inf, isnan, nan
+
+from homeassistant.core import State
+
+from .units import GetState, number
+
+# What an Ecodan reports for a probe that is not connected.
+OPEN_PROBE_C = 25.0
+# Bridge a spike with the last good value for this long; after that the value is missing.
+_BRIDGE_S = 300.0
+# How long a jump must last to be believed. A fall is believed soonest: it may be a cold house.
+_FALL_S, _RISE_S, _LEAP_S = 180.0, 900.0, 3600.0
+_LEAP_K = 12.0
+# The largest report threshold that sensors ship with is 2 K.
+_OPEN_PROBE_JUMP_K = 2.5
+
+
+class Fault(StrEnum):
+    """Why an entity gives no value. Each is the key of a repair issue."""
+
+    MISSING = "entity_missing"
+    UNAVAILABLE = "sensor_unavailable"
+    UNIT = "sensor_unit"
+    IMPLAUSIBLE = "sensor_implausible"
+    STUCK = "sensor_stuck"
+    DEAD = "sensor_dead"
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The range of a quantity, and the most it moves between two reports."""
+
+    lowest: float
+    highest: float
+    jump: float = inf
+
+
+ROOM = Limits(-20.0, 50.0, 4.0)
+FLOOR = Limits(-20.0, 60.0, 6.0)
+OUTDOOR = Limits(-60.0, 60.0, 8.0)
+# A DS18B20 reads 85 °C after losing power. Water does jump: at hot-water runs and defrosts.
+WATER = Limits(-20.0, 84.0)
+FLOW = Limits(0.0, 5.0)
+# Heat is negative in a defrost. A Modbus register that is all ones reads 65.5 kW.
+HEAT = Limits(-30.0, 60.0)
+POWER = Limits(-0.1, 30.0)
+IRRADIANCE = Limits(0.0, 1500.0)
+
+
+def is_open_probe(value_c: float) -> bool:
+    """Whether a temperature is exactly what a missing probe reads, in any unit."""
+    return abs(value_c - OPEN_PROBE_C) < 1e-6
+
+
+def fault_of(state: State | None) -> Fault:
+    """Why a state could not be converted."""
+    if state is None:
+        return Fault.MISSING
+    return Fault.UNAVAILABLE if isnan(number(state.state)) else Fault.UNIT
+
+
+class Channel:
+    """Reads one entity. After `read`, `fault` says why its own value was not used."""
+
+    def __init__(
+        self, entity_id: str, convert: Callable[[State | None], float], limits: Limits
+    ) -> None:
+        self.entity_id = entity_id
+        self.fault: Fault | None = None
+        self._convert = convert
+        self._limits = limits
+        self._good = nan
+        self._good_s = -inf
+        self._jumped_to = nan
+        self._jumped_s = nan
+
+    def read(self, time_s: float, get_state: GetState) -> float:
+        """The value, the last good one during a short spike, or NaN."""
+        state = get_state(self.entity_id)
+        value = self._convert(state)
+        if isnan(value):
+            self.fault = fault_of(state)
+            return nan
+        self.fault = self._doubt(time_s, value)
+        if self.fault is None:
+            self._good, self._good_s, self._jumped_to = value, time_s, nan
+            return value
+        return self._good if abs(time_s - self._good_s) <= _BRIDGE_S else nan
+
+    def _doubt(self, time_s: float, value: float) -> Fault | None:
+        limits = self._limits
+        if not limits.lowest <= value <= limits.highest:
+            return Fault.IMPLAUSIBLE
+        if limits.jump == inf or isnan(self._good):
+            return None
+        jump_k = value - self._good
+        if is_open_probe(value) and abs(jump_k) > _OPEN_PROBE_JUMP_K:
+            return Fault.STUCK
+        if abs(jump_k) <= limits.jump or abs(time_s - self._good_s) > _LEAP_S:
+            return None
+        if not abs(value - self._jumped_to) <= limits.jump:
+            self._jumped_to, self._jumped_s = value, time_s
+        needed_s = _LEAP_S if abs(jump_k) > _LEAP_K else _FALL_S if jump_k < 0 else _RISE_S
+        return None if time_s - self._jumped_s >= needed_s else Fault.IMPLAUSIBLE

@@ -1,0 +1,89 @@
+"""Water readings that stand still while the others show that they cannot have."""
+
+from __future__ import annotations
+
+from math import inf, isnan, nan
+
+_UNCHANGED_S = 3600.0
+_RUNNING_KW, _STOPPED_KW = 1.0, 0.3
+# Sunshine alone can warm a loop to less than this.
+_HEATED_C = 27.0
+_PHASE_S, _AT_SETPOINT_S = 600.0, 1800.0
+# Tank water may pass the supply probe for this long after a hot-water run.
+_SETTLING_S = 1200.0
+
+
+class _Watch:
+    """Gathers evidence against a reading, until the reading changes."""
+
+    def __init__(self) -> None:
+        self._value = nan
+        self._start()
+
+    def _start(self) -> None:
+        self._unchanged_s = 0.0
+        self._refuted = False
+
+    def _is_frozen(self, value: float, elapsed_s: float) -> bool:
+        if isnan(value):
+            return False
+        if value != self._value:
+            self._value = value
+            self._start()
+        self._unchanged_s += elapsed_s
+        return self._refuted and self._unchanged_s >= _UNCHANGED_S
+
+
+class SupplyWatch(_Watch):
+    """The heat pump holds its supply steady, but not through a stop or a new setpoint."""
+
+    def _start(self) -> None:
+        super()._start()
+        self._running_s = self._stopped_s = 0.0
+        self._lowest, self._highest = (inf, inf), (-inf, -inf)
+
+    def is_frozen(
+        self, supply_c: float, heat_kw: float, setpoint_c: float, elapsed_s: float
+    ) -> bool:
+        """`heat_kw` goes to the house, and `setpoint_c` is NaN unless it is ours."""
+        frozen = self._is_frozen(supply_c, elapsed_s)
+        self._running_s += elapsed_s * (heat_kw > _RUNNING_KW)
+        self._stopped_s += elapsed_s * (heat_kw < _STOPPED_KW)
+        self._refuted |= min(self._running_s, self._stopped_s) >= _PHASE_S
+        if heat_kw > _RUNNING_KW and not isnan(setpoint_c):
+            self._lowest = min(self._lowest, (setpoint_c, heat_kw))
+            self._highest = max(self._highest, (setpoint_c, heat_kw))
+            (low_c, low_kw), (high_c, high_kw) = self._lowest, self._highest
+            self._refuted |= high_c - low_c >= 3 and high_kw - low_kw >= 2 * _RUNNING_KW
+        return frozen
+
+
+class HeatWatch(_Watch):
+    """Water does not rise to our setpoint without heat, nor cool far under steady heat."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._settled_s = inf
+
+    def _start(self) -> None:
+        super()._start()
+        self._lowest_c, self._highest_c = inf, -inf
+        self._at_setpoint_s = 0.0
+
+    def is_frozen(
+        self, heat_kw: float, supply_c: float, setpoint_c: float, heating: bool, elapsed_s: float
+    ) -> bool:
+        """`setpoint_c` is NaN unless it is ours; `heating` is False for hot water or a defrost."""
+        frozen = self._is_frozen(heat_kw, elapsed_s)
+        self._settled_s = self._settled_s + elapsed_s if heating else 0.0
+        if self._settled_s < _SETTLING_S or isnan(supply_c):
+            self._lowest_c, self._highest_c = inf, -inf
+            return frozen
+        self._lowest_c = min(self._lowest_c, supply_c)
+        self._highest_c = max(self._highest_c, supply_c)
+        if heat_kw >= _STOPPED_KW:
+            self._refuted |= self._highest_c - supply_c >= 5
+        elif supply_c >= max(self._lowest_c + 3, _HEATED_C) and abs(supply_c - setpoint_c) <= 1.5:
+            self._at_setpoint_s += elapsed_s
+            self._refuted |= self._at_setpoint_s >= _AT_SETPOINT_S
+        return frozen
