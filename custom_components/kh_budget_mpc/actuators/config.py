@@ -1,0 +1,72 @@
+"""The entities that we drive, and the limits within which we do."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..profiles import Profile, keys, profile_of
+from ..profiles.activity import ActivityDecoder
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeatPumpConfig:
+    """An entry's options, narrowed to what its profile allows."""
+
+    profile: Profile
+    activity: ActivityDecoder
+    setpoint_entity: str
+    readback_entity: str | None
+    mode_entity: str | None
+    flow_option: str | None
+    prohibit_entity: str | None
+    server_control_entity: str | None
+    allow_prohibit: bool
+    # One per zone, or none.
+    valve_entities: tuple[str, ...]
+    supply_min_c: float
+    supply_max_c: float
+    keep_alive_s: float
+    min_write_interval_s: float
+    max_writes_per_day: int
+
+    @classmethod
+    def from_options(
+        cls,
+        options: Mapping[str, Any],
+        *,
+        supply_min_c: float,
+        supply_max_c: float,
+        valves: Sequence[str | None] = (),
+    ) -> HeatPumpConfig:
+        """Read an entry's options. Valves are driven only if every zone has one."""
+        profile = profile_of(options)
+        interval_s = float(
+            options.get(keys.CONF_MIN_WRITE_INTERVAL) or profile.min_write_interval_s
+        )
+        max_writes = int(options.get(keys.CONF_MAX_WRITES) or profile.max_writes_per_day)
+        if profile.cloud:
+            interval_s = max(interval_s, profile.min_write_interval_s)
+            max_writes = min(max_writes, profile.max_writes_per_day)
+        prohibit = options.get(keys.CONF_PROHIBIT) or None
+        keep_alive_s = float(options.get(keys.CONF_KEEP_ALIVE) or 0)
+        return cls(
+            profile=profile,
+            activity=ActivityDecoder.from_options(options),
+            setpoint_entity=options[keys.CONF_SETPOINT],
+            readback_entity=options.get(keys.CONF_READBACK) or None,
+            mode_entity=options.get(keys.CONF_MODE_SELECT) or None,
+            flow_option=options.get(keys.CONF_FLOW_OPTION) or None,
+            prohibit_entity=prohibit,
+            server_control_entity=options.get(keys.CONF_SERVER_CONTROL) or None,
+            allow_prohibit=bool(
+                options.get(keys.CONF_ALLOW_PROHIBIT) and prohibit and profile.can_prohibit
+            ),
+            valve_entities=tuple(valve for valve in valves if valve) if all(valves) else (),
+            supply_min_c=supply_min_c,
+            supply_max_c=supply_max_c,
+            keep_alive_s=keep_alive_s if profile.can_keep_alive else 0.0,
+            min_write_interval_s=interval_s,
+            max_writes_per_day=max_writes,
+        )

@@ -1,0 +1,142 @@
+"""Put the heat pump in flow mode and write its setpoint, within the write budget."""
+
+from __future__ import annotations
+
+from collections import deque
+from math import inf
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+
+from ..control.units import DAY_S
+from ..problems import Problem
+from .config import HeatPumpConfig
+from .hand_back import HandBack
+from .keeper import Keeper
+from .knobs import Selector
+from .restore_record import Role
+from .setpoint import Setpoint
+from .timing import JITTER_S, MINUTE_S
+
+# A day's writes at one a minute.
+_REMEMBERED = 1440
+_SETTLING_S = 5 * MINUTE_S
+
+
+class FlowControl:
+    """The controller keeps the write budget. This stands behind it, and spaces retries."""
+
+    def __init__(self, hass: HomeAssistant, config: HeatPumpConfig, hand_back: HandBack) -> None:
+        timing = (config.profile.confirm_s, config.profile.failure_pause_s)
+        self.setpoint = Setpoint(hass, config, config.setpoint_entity)
+        self.selector = Selector(hass, config.mode_entity) if config.mode_entity else None
+        self._setpoint = Keeper(self.setpoint, *timing)
+        self._mode = Keeper(self.selector, *timing) if self.selector else None
+        self._config = config
+        self._hand_back = hand_back
+        # The time of each write, and whether it was an ordinary change of the setpoint.
+        self._writes: deque[tuple[float, bool]] = deque(maxlen=_REMEMBERED)
+        self._written_c: float | None = None
+        self._mode_written_s = self._held_s = -inf
+
+    @property
+    def keepers(self) -> list[Keeper[Any]]:
+        """The setpoint's, and the mode's if there is one."""
+        return [self._setpoint, self._mode] if self._mode else [self._setpoint]
+
+    @property
+    def flow_option(self) -> str | None:
+        """The selector's option for flow mode."""
+        options = self.selector.options if self.selector else []
+        return self._config.profile.modes.flow_option(options, self._config.flow_option)
+
+    @property
+    def in_flow_mode(self) -> bool:
+        """Whether a flow write means what we intend. Without a selector we take it that it does."""
+        selector = self.selector
+        return selector is None or (
+            selector.value is not None and selector.value == self.flow_option
+        )
+
+    @property
+    def unreachable(self) -> str | None:
+        """An entity that we need and cannot use. A setpoint may hide outside flow mode."""
+        if self.selector and self.selector.value is None:
+            return self.selector.entity_id
+        hidden = self.setpoint.state is None and self.in_flow_mode
+        return self.setpoint.entity_id if hidden or self.setpoint.scale is None else None
+
+    @property
+    def misfit(self) -> Problem | None:
+        """An entity that has changed so that the options no longer fit it."""
+        if self.unreachable:
+            return None
+        if self.selector and self.flow_option is None:
+            key, entity_id = "flow_option_missing", self.selector.entity_id
+        elif self.in_flow_mode and self.setpoint.limits_c is None:
+            key, entity_id = "setpoint_range_changed", self.setpoint.entity_id
+        else:
+            return None
+        return Problem(key, entity_id, {"entity": entity_id}, is_error=True)
+
+    def writes_today(self, now_s: float) -> int:
+        """The setpoint writes of the last 24 hours, keep-alives and hand-backs aside."""
+        return sum(now_s - time_s < DAY_S for time_s, _ in self._writes)
+
+    async def async_apply(self, setpoint_c: float, urgent: bool, now_s: float) -> None:
+        """Take the next step towards flow mode at this setpoint."""
+        if self._mode and self.selector and (option := self.flow_option):
+            stored = await self._hand_back.async_borrow((Role.MODE, self.selector))
+            rested = now_s - self._mode_written_s >= self._config.profile.confirm_s - JITTER_S
+            if (stored or urgent) and rested and self._mode.needs(option):
+                self._mode_written_s = now_s
+                await self._mode.async_write(option, now_s)
+        value_c = self.setpoint.allowed_c(setpoint_c)
+        # A selector echoes our choice before the unit has taken it, so that minute is let pass.
+        in_flow_mode = self.in_flow_mode and now_s - self._mode_written_s >= MINUTE_S - JITTER_S
+        if not in_flow_mode or self.setpoint.state is None or value_c is None:
+            self._setpoint.let_go()
+            return
+        stored = await self._hand_back.async_borrow((Role.SETPOINT, self.setpoint))
+        if not stored and not urgent:
+            return
+        if not self._setpoint.needs(value_c):
+            self._written_c = value_c
+        elif self._may_write(value_c, urgent, now_s):
+            self._writes.append((now_s, not urgent and self._written_c not in (None, value_c)))
+            self._written_c = value_c
+            await self._setpoint.async_write(value_c, now_s)
+
+    def hold(self, now_s: float) -> None:
+        """Hot water or a defrost: a write that was held back must not land in it, or just after."""
+        self._held_s = now_s
+
+    async def async_keep_alive(self) -> None:
+        """Send the last setpoint again, to a device that would forget it."""
+        if self._written_c is not None and self.in_flow_mode and self.setpoint.state is not None:
+            await self.setpoint.async_set(self._written_c)
+
+    def let_go(self) -> None:
+        """The hand-back takes over."""
+        self._written_c, self._mode_written_s = None, -inf
+        for keeper in self.keepers:
+            keeper.let_go()
+
+    def _may_write(self, value_c: float, urgent: bool, now_s: float) -> bool:
+        config = self._config
+        since_s = now_s - self._writes[-1][0] + JITTER_S if self._writes else inf
+        if urgent:
+            return value_c != self._written_c or since_s >= max(
+                5 * MINUTE_S, config.profile.confirm_s
+            )
+        # A write on top of one that is still unconfirmed would hide its rejection.
+        if self._setpoint.awaiting(now_s):
+            return False
+        # Flow mode must not run on whatever value the unit last had in it.
+        if self._written_c is None:
+            return True
+        if now_s - self._held_s < _SETTLING_S + JITTER_S:
+            return False
+        # Retries have their own bound. Counted here, they could use up the write that starts heat.
+        changes = sum(ordinary for time_s, ordinary in self._writes if now_s - time_s < DAY_S)
+        return changes < config.max_writes_per_day and since_s >= config.min_write_interval_s

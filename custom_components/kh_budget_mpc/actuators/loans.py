@@ -1,0 +1,93 @@
+"""One entity that we have changed, and what giving it back takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+
+from .config import HeatPumpConfig
+from .knobs import Knob, Selector, Switch
+from .restore_record import Item, Role
+from .setpoint import Setpoint
+from .timing import HOUR_S, JITTER_S, MINUTE_S
+
+LONGEST_RETRY_S = 15 * MINUTE_S
+# For writes that may wear the unit's memory or annoy a cloud, once the first tries have failed.
+LONGEST_SLOW_RETRY_S = 2 * HOUR_S
+
+
+@dataclass(eq=False)
+class Loan:
+    """An item of the restore record, with the state of our attempts."""
+
+    item: Item
+    knob: Knob[Any]
+    config: HeatPumpConfig
+    # True while the controller drives it, so that it is not given back.
+    in_use: bool = False
+    due_s: float | None = None
+    attempts: int = 0
+    tried_s: float = -inf
+    before: Any = None
+    # A setpoint found in autumn may be too low to be left in this frost.
+    survival_c: float | None = None
+
+    @classmethod
+    def of(cls, hass: HomeAssistant, config: HeatPumpConfig, item: Item) -> Loan:
+        """Find the item's entity."""
+        knob: Knob[Any]
+        if item.role is Role.SETPOINT:
+            knob = Setpoint(hass, config, item.entity_id, item.registry_id)
+        elif item.role is Role.MODE:
+            knob = Selector(hass, item.entity_id, item.registry_id)
+        else:
+            knob = Switch(hass, item.entity_id, item.registry_id)
+        return cls(item, knob, config)
+
+    @property
+    def target(self) -> Any:
+        """The value to write, if there is one that can be."""
+        item, knob, config = self.item, self.knob, self.config
+        if isinstance(knob, Setpoint):
+            middle_c = (config.supply_min_c + config.supply_max_c) / 2
+            found_c = middle_c if item.value is None else float(item.value)
+            return knob.allowed_c(max(found_c, self.survival_c or -inf))
+        if not isinstance(knob, Selector) or item.value in knob.options:
+            return item.value
+        if item.position is not None and 0 <= item.position < len(knob.options):
+            return knob.options[item.position]
+        return config.profile.modes.curve_option(knob.options) or knob.value
+
+    @property
+    def flow_option(self) -> str | None:
+        """The option that we select, if this is the mode."""
+        options = self.knob.options if isinstance(self.knob, Selector) else []
+        ours = self.item.flow_option
+        return self.config.profile.modes.flow_option(options, ours or self.config.flow_option)
+
+    def use(self) -> None:
+        """The controller takes it, perhaps again."""
+        self.in_use, self.due_s, self.attempts, self.tried_s = True, None, 0, -inf
+
+    def settled(self, now_s: float) -> bool:
+        """Whether an echo of the last write, ours or the controller's, would have gone by now."""
+        since_s = max(self.tried_s, now_s if self.due_s is None else self.due_s)
+        return now_s - since_s >= self.config.profile.confirm_s - JITTER_S
+
+    def may_retry(self, now_s: float) -> bool:
+        """Attempts never end, but they thin out."""
+        profile = self.config.profile
+        slow = profile.cloud or self.item.role is Role.SETPOINT
+        wait_s = profile.confirm_s * 2 ** min(max(self.attempts - 1, 0), 10)
+        wait_s = min(wait_s, LONGEST_SLOW_RETRY_S if slow else LONGEST_RETRY_S)
+        return bool(now_s - self.tried_s >= wait_s - JITTER_S)
+
+    async def async_try(self, now_s: float) -> None:
+        """Write the former value."""
+        self.before = self.knob.value
+        self.attempts += 1
+        self.tried_s = now_s
+        await self.knob.async_set(self.target)

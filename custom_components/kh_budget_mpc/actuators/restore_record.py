@@ -1,0 +1,82 @@
+"""What to give back, as it is stored."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+from homeassistant.core import valid_entity_id
+
+from .config import HeatPumpConfig
+from .knobs import Knob, Selector
+
+
+class Role(StrEnum):
+    """In the order of giving back: each of these works only while the next is still ours."""
+
+    PROHIBIT = "prohibit"
+    SERVER_CONTROL = "server_control"
+    VALVE = "valve"
+    SETPOINT = "setpoint"
+    MODE = "mode"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Item:
+    """One entity and the value that it gets back. None stands for a safe value."""
+
+    role: Role
+    entity_id: str
+    registry_id: str | None = None
+    value: bool | float | str | None = None
+    # For the mode: where the option stood, in case the firmware's language changes meanwhile.
+    position: int | None = None
+    flow_option: str | None = None
+
+    def __post_init__(self) -> None:
+        if not valid_entity_id(self.entity_id) or not isinstance(self.registry_id, str | None):
+            raise ValueError(f"not an entity: {self.entity_id}")
+        kinds = {Role.SETPOINT: int | float | None, Role.MODE: str | None}
+        if not isinstance(self.value, kinds.get(self.role, bool)):
+            raise ValueError(f"not a value for the {self.role}: {self.value!r}")
+        if not isinstance(self.position, int | None):
+            raise ValueError(f"not a position: {self.position!r}")
+
+
+def to_dict(items: list[Item]) -> dict[str, Any]:
+    """The stored form."""
+    return {"items": [{**asdict(item), "role": item.role.value} for item in items]}
+
+
+def from_dict(data: dict[str, Any]) -> list[Item]:
+    """Read the stored form. Raises ValueError, KeyError or TypeError if it is malformed."""
+    return [Item(**{**item, "role": Role(item["role"])}) for item in data["items"]]
+
+
+def as_found(role: Role, knob: Knob[Any], config: HeatPumpConfig) -> Item:
+    """How an entity is set now."""
+    # Whatever they were, heat must be able to flow when we are gone.
+    value = {Role.PROHIBIT: False, Role.VALVE: True}.get(role, knob.value)
+    options = knob.options if isinstance(knob, Selector) else []
+    return Item(
+        role=role,
+        entity_id=knob.entity_id,
+        registry_id=knob.registry_id,
+        value=bool(value) if role is Role.SERVER_CONTROL else value,
+        position=options.index(str(value)) if value in options else None,
+        flow_option=config.profile.modes.flow_option(options, config.flow_option),
+    )
+
+
+def safe_guess(config: HeatPumpConfig) -> list[Item]:
+    """For a record that exists but cannot be read: undo all that we might have done."""
+    prohibits = config.allow_prohibit
+    wanted: list[tuple[Role, str | None, bool | None]] = [
+        (Role.PROHIBIT, config.prohibit_entity if prohibits else None, False),
+        (Role.SERVER_CONTROL, config.server_control_entity if prohibits else None, False),
+        *((Role.VALVE, valve, True) for valve in config.valve_entities),
+        (Role.SETPOINT, config.setpoint_entity, None),
+        (Role.MODE, config.mode_entity, None),
+    ]
+    return [Item(role=role, entity_id=ref, value=value) for role, ref, value in wanted if ref]

@@ -1,0 +1,29 @@
+"""The ways of reaching a heat pump, as data. A new one is one file and one entry below."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from . import esphome_cn105, f1p_mqtt, generic, melcloud, procon_modbus
+from .base import Profile
+from .keys import CONF_PROFILE
+
+PROFILES: dict[str, Profile] = {
+    profile.key: profile
+    for profile in (
+        esphome_cn105.PROFILE,
+        f1p_mqtt.PROFILE,
+        procon_modbus.PROFILE,
+        melcloud.PROFILE,
+        generic.PROFILE,
+    )
+}
+
+
+def profile_of(options: Mapping[str, Any]) -> Profile:
+    """The profile that an entry's options name, or else the generic one."""
+    return PROFILES.get(options.get(CONF_PROFILE, ""), generic.PROFILE)
+
+
+__all__ = ["PROFILES", "Profile", "profile_of"]
