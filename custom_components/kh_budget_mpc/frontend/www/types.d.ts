@@ -1,0 +1,153 @@
+// Shapes shared by the modules. Those from the server mirror ../payload.py.
+
+export type Value = number | null;
+
+export interface Account {
+  week_average_kh: Value;
+  week_alpha_kh: Value;
+  week_excused_kh: Value;
+  balance_kh: Value;
+  delta_k: Value;
+  overspent: boolean;
+  degraded: boolean;
+}
+
+export interface Summary {
+  zone_id: string;
+  zones: { id: string; name: string; overspent: boolean }[];
+  time_s: number;
+  mode: "off" | "shadow" | "active";
+  status: "off" | "learning" | "controlling" | "degraded" | "fallback";
+  reason: string;
+  intent: string | null;
+  shortfall: "heat_pump_too_small" | "supply_limit_too_low" | null;
+  progress: Value;
+  comfort_c: Value;
+  heat_kw: Value;
+  activity: string;
+  target_heat_kw: Value;
+  setpoint_c: Value;
+  alpha_kh: number;
+  account: Account | null;
+  open_meteo: boolean;
+}
+
+type Columns<Name extends string> = Record<Name, Value[]>;
+type Conditions = Columns<"outdoor_c" | "ghi_w_m2" | "price_per_kwh" | "lower_c" | "upper_c">;
+
+export type Past = { end_s: number[]; in_control: boolean[] } & Conditions &
+  Columns<"heat_kw" | "planned_heat_kw" | "comfort_c" | "delta_k" | "alpha_kh"> &
+  Columns<"week_average_kh" | "week_alpha_kh" | "lifetime_average_kh">;
+
+export type Plan = { start_s: number } & Columns<
+  "heat_kw" | "comfort_c" | "lower_c" | "upper_c" | "epsilon_k"
+>;
+
+export type Future = { start_s: number; plan: Plan | null } & Conditions;
+
+export interface Data {
+  summary: Summary;
+  past: Past;
+  future: Future | null;
+}
+
+export type Problem = "loading" | "not_set_up" | "not_found" | "not_running" | "no_connection";
+export type Message = Partial<Data> & { problem?: Problem };
+
+export interface CardConfig {
+  type?: string;
+  title?: string;
+  device?: string;
+  hours_to_show?: number;
+}
+
+export interface Connection {
+  subscribeMessage(
+    callback: (message: Message) => void,
+    request: object,
+    options: { resubscribe: boolean },
+  ): Promise<() => Promise<void>>;
+  addEventListener(event: string, listener: () => void): void;
+  removeEventListener(event: string, listener: () => void): void;
+}
+
+export interface Hass {
+  connection: Connection;
+  config: { time_zone: string; currency: string; unit_system: { temperature: string } };
+  locale: { language: string; number_format: string; time_format: string; time_zone: string };
+  entities: Record<string, { platform?: string; device_id?: string } | undefined>;
+  localize(key: string): string;
+}
+
+/** A value at a time; in a band, the range from `y` up to `top`. */
+export interface Point {
+  t: number;
+  y: Value;
+  top?: Value;
+}
+
+export interface Series {
+  key: string;
+  label: string;
+  /** The name of a `--kh-…` colour. */
+  color: string;
+  points: Point[];
+  format(value: number): string;
+  /** Each value holds for the quarter hour that starts at its time. */
+  stepped?: boolean;
+  /** The opacity of the area down to zero or, in a band, between its edges. */
+  fill?: number;
+  band?: boolean;
+  stroke?: "solid" | "dashed" | "thin" | "none";
+  right?: boolean;
+  /** Left out of the legend, as the continuation of another series. */
+  unlisted?: boolean;
+  /** Zero means that this series does not apply. */
+  skipZero?: boolean;
+}
+
+export interface Axis {
+  unit: string;
+  /** The smallest range to show, so that noise does not fill the panel. */
+  span: number;
+  zero?: boolean;
+}
+
+export interface Panel {
+  height: number;
+  left: Axis;
+  right?: Axis;
+  series: Series[];
+}
+
+export interface ChartSpec {
+  label: string;
+  start: number;
+  end: number;
+  now?: number;
+  panels: Panel[];
+}
+
+export type Tone = "good" | "warning" | "bad" | "heat" | "info" | "idle";
+
+export interface Headline {
+  tone: Tone;
+  icon: string;
+  text: string;
+  detail?: string;
+  progress?: number;
+}
+
+export interface View {
+  headline: Headline;
+  notes: string[];
+  figures: { key: string; label: string; value: string; unit?: string; help?: string }[];
+  chart: ChartSpec;
+  credit?: boolean;
+}
+
+declare global {
+  interface Window {
+    customCards?: { type: string; [option: string]: unknown }[];
+  }
+}
