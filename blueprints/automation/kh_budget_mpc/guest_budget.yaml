@@ -1,0 +1,77 @@
+blueprint:
+  name: "Kh-budget MPC: a tighter budget for guests"
+  description: >-
+    While guests are staying, zones get a smaller budget and are not planned below their lower
+    bound, however much credit they have saved. Afterwards the everyday values return.
+  domain: automation
+  homeassistant:
+    min_version: 2026.10.0
+  input:
+    guests:
+      name: Guests are staying
+      description: A toggle, schedule or calendar that is on during the visit.
+      selector:
+        entity:
+          filter:
+            domain: [input_boolean, binary_sensor, schedule, calendar]
+    thermostats:
+      name: Thermostats
+      selector:
+        entity:
+          multiple: true
+          filter:
+            integration: kh_budget_mpc
+            domain: climate
+    guest_alpha:
+      name: Budget with guests
+      default: 0.005
+      selector: &budget
+        number:
+          min: 0.001
+          max: 0.5
+          step: 0.001
+          mode: box
+          unit_of_measurement: Kh/15 min
+    everyday_alpha:
+      name: Everyday budget
+      default: 0.02
+      selector: *budget
+    everyday_relaxation:
+      name: Everyday maximum relaxation
+      default: 0.5
+      selector:
+        number:
+          min: 0
+          max: 3
+          step: 0.1
+          mode: box
+          unit_of_measurement: K
+
+mode: queued
+
+triggers:
+  - trigger: state
+    entity_id: !input guests
+    to: "on"
+  # Only the end of a visit, so that a restart does not undo a budget set by hand.
+  - trigger: state
+    entity_id: !input guests
+    from: "on"
+    to: "off"
+
+actions:
+  - if: "{{ trigger.to_state.state == 'on' }}"
+    then:
+      - action: kh_budget_mpc.set_budget
+        target:
+          entity_id: !input thermostats
+        data:
+          alpha: !input guest_alpha
+          max_relaxation: 0
+    else:
+      - action: kh_budget_mpc.set_budget
+        target:
+          entity_id: !input thermostats
+        data:
+          alpha: !input everyday_alpha
+          max_relaxation: !input everyday_relaxation

@@ -1,0 +1,44 @@
+"""A call on every minute, whatever is done to the wall clock."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime
+from math import ceil
+
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.helpers.event import async_call_later
+from homeassistant.util import dt as dt_util
+
+# A timer on the monotonic clock may fire this much before the wall clock's minute.
+_EARLY_S = 0.5
+
+
+def now_s() -> float:
+    """UTC epoch seconds. A moment before a minute is that minute, so that no step closes late."""
+    time_s = dt_util.utcnow().timestamp()
+    minute_s = ceil(time_s / 60) * 60
+    return float(minute_s) if minute_s - time_s < _EARLY_S else time_s
+
+
+@callback
+def async_every_minute(hass: HomeAssistant, action: Callable[[], None]) -> CALLBACK_TYPE:
+    """Call `action` on each minute; returns the function that stops it.
+
+    Core's time patterns wait for the wall clock, so setting it back would stall them.
+    """
+    cancel: CALLBACK_TYPE
+
+    def schedule() -> CALLBACK_TYPE:
+        next_s = (now_s() // 60 + 1) * 60
+        return async_call_later(hass, next_s - dt_util.utcnow().timestamp(), job)
+
+    @callback
+    def fire(_: datetime) -> None:
+        nonlocal cancel
+        cancel = schedule()
+        action()
+
+    job = HassJob(fire, "Kh-budget MPC minute", cancel_on_shutdown=True)
+    cancel = schedule()
+    return lambda: cancel()

@@ -1,0 +1,1 @@
+"""What a household wants, now and later, as bounds over the planning horizon."""

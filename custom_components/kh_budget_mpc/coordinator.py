@@ -1,0 +1,272 @@
+"""The minute loop: sensors, then the controller, then the heat pump and a snapshot."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isnan, nan
+from typing import Any, TypeAlias
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
+from homeassistant.helpers.start import async_at_started
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+
+from .clock import async_every_minute, now_s
+from .config import Config
+from .const import DOMAIN, LOGGER
+from .control.results import Command, Reason, Status, Tick
+from .control.settings import Settings
+from .control.signals import Mode, Sample
+from .control.units import step_start_s
+from .dispatch import Dispatch
+from .forecaster import Forecaster
+from .influx import InfluxConfig, InfluxWriter
+from .issues import IssueBoard, control_problems
+from .memory import Choices, Learned, Memory
+from .problems import Problem
+from .seeding import async_seed
+from .snapshot import Snapshot
+from .sources.prices import PriceConfig
+from .sources.sensors import Sensors
+
+KhBudgetConfigEntry: TypeAlias = "ConfigEntry[KhBudgetCoordinator]"
+
+
+def current_settings(config: Config, dispatch: Dispatch) -> Settings:
+    """The controller's settings. Raises ValueError, naming the cause."""
+    return config.settings(dispatch.settings(), PriceConfig.from_options(config.options).enabled)
+
+
+class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
+    """Runs the controller once a minute and publishes a snapshot."""
+
+    config_entry: KhBudgetConfigEntry
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: KhBudgetConfigEntry,
+        config: Config,
+        dispatch: Dispatch,
+        memory: Memory,
+        choices: Choices,
+        learned: Learned,
+    ) -> None:
+        super().__init__(hass, LOGGER, config_entry=entry, name=DOMAIN)
+        self.config = config
+        self.comfort = choices.comfort
+        self.engine = learned.engine
+        self.pump = dispatch.pump
+        self.sensors = Sensors(hass, learned.reader)
+        self.forecaster = Forecaster(hass, entry, config, choices.comfort, learned.forecasts)
+        self.issues = IssueBoard(hass, entry.entry_id, entry.title)
+        influx = InfluxConfig.from_options(config.options)
+        self.influx = InfluxWriter(hass, entry, influx) if influx else None
+        self._dispatch = dispatch
+        self._memory = memory
+        self._choices = choices
+        self._learned = learned
+        self._tick_lock = asyncio.Lock()
+        self._minute_task: asyncio.Task[None] | None = None
+        self._save_task: asyncio.Task[None] | None = None
+        self._seed_task: asyncio.Task[None] | None = None
+        self._stop_callbacks: list[CALLBACK_TYPE] = []
+        self._last: Snapshot | None = None
+        self._stopped = False
+
+    async def async_start(self) -> None:
+        """Take the first snapshot, and go on every minute."""
+        await self._async_tick()
+        self._stop_callbacks.append(async_every_minute(self.hass, self._on_minute))
+        self._stop_callbacks.append(async_at_started(self.hass, self._on_started))
+
+    async def async_stop(self) -> None:
+        """Hand the heat pump back, then save."""
+        if self._stopped:
+            return
+        self._stopped = True
+        for stop in self._stop_callbacks:
+            stop()
+        if self._seed_task is not None:
+            self._seed_task.cancel()
+        self.forecaster.cancel()
+        await self._dispatch.async_stop()
+        async with self._tick_lock:
+            if self._save_task is not None:
+                await asyncio.wait([self._save_task])
+            await self._async_save()
+        if self.influx is not None:
+            await self.influx.async_close()
+
+    async def async_set_mode(self, mode: Mode) -> None:
+        """Store the mode and act on it now."""
+        self._choices.mode = mode
+        await self._memory.async_save_choices(self._choices)
+        await self._async_tick(replan=True)
+
+    async def async_update_zone(self, zone_id: str, changes: dict[str, Any]) -> None:
+        """Change some of a zone's `LIVE_ZONE_KEYS`, such as α, from now on."""
+        entry = self.config_entry
+        zones = (
+            replace(zone, data={**zone.data, **changes}) if zone.zone_id == zone_id else zone
+            for zone in self.config.zones
+        )
+        # Set first, so that the entry's update listener finds nothing left to do.
+        self.config = replace(self.config, zones=tuple(zones))
+        zone = entry.subentries[zone_id]
+        self.hass.config_entries.async_update_subentry(entry, zone, data={**zone.data, **changes})
+        await self._async_tick(replan=True)
+
+    async def async_comfort_changed(self) -> None:
+        """Store the thermostats' state and plan again."""
+        await self._memory.async_save_choices(self._choices)
+        await self._async_tick(replan=True)
+
+    async def async_reset_account(self, zone_id: str | None = None) -> None:
+        """Start one zone's account, or all, from zero."""
+        await self.hass.async_add_executor_job(self.engine.reset_account, zone_id)
+        await self._async_tick(replan=True)
+        await self._async_save()
+
+    async def async_replan(self) -> None:
+        """Plan again now."""
+        await self._async_tick(replan=True)
+
+    async def _async_update_data(self) -> Snapshot:
+        """Serve the `homeassistant.update_entity` action."""
+        await self._async_tick()
+        return self.data
+
+    @callback
+    def _on_minute(self) -> None:
+        # A minute that finds the last one still at work is skipped, so none pile up.
+        if self._minute_task is None or self._minute_task.done():
+            self._minute_task = self.config_entry.async_create_task(
+                self.hass, self._async_tick(), "minute"
+            )
+
+    async def _async_tick(self, replan: bool = False) -> None:
+        async with self._tick_lock:
+            if self._stopped:
+                return
+            time_s = now_s()
+            sample = Sample(time_s=time_s, room_c=(nan,) * len(self.config.zones))
+            try:
+                sample = self._sample(time_s)
+                snapshot = await self._async_control(sample, replan)
+            except Exception:
+                # Whatever went wrong, the house is better off under the heat pump's own control.
+                snapshot = self._give_up(sample)
+            else:
+                if self._last is not None and self._last.reason is Reason.INTERNAL_ERROR:
+                    LOGGER.info("%s: the controller works again", self.config.title)
+            self._last = snapshot
+            if not self._stopped:
+                self.async_set_updated_data(snapshot)
+                self.issues.update(time_s, self._problems(snapshot))
+
+    async def _async_control(self, sample: Sample, replan: bool) -> Snapshot:
+        time_s, settings = sample.time_s, current_settings(self.config, self._dispatch)
+        if self._sensors_are_loading(sample):
+            return self._fall_back(sample, Reason.ROOM_SENSOR_MISSING)
+        outlook = None
+        if replan or self.engine.plan_due(time_s) or self._plan_is_outdated(settings):
+            outlook = await self.forecaster.async_outlook(
+                step_start_s(time_s), settings.tuning.horizon_steps
+            )
+        if isnan(sample.ghi_w_m2):
+            sample.ghi_w_m2 = self.forecaster.weather.ghi_w_m2(time_s)
+        tick, snapshot = await self.hass.async_add_executor_job(
+            self.engine.tick, settings, sample, self._choices.mode, outlook, self.forecaster.origin
+        )
+        # The mode may have been changed while the controller was at work.
+        self._dispatch.send(
+            tick.command if self._choices.mode is Mode.ACTIVE else None, sample.heat_kw
+        )
+        if tick.record is not None:
+            self._after_step(tick, snapshot)
+        return snapshot
+
+    def _sample(self, time_s: float) -> Sample:
+        reading = self.pump.read()
+        sample = self.sensors.read(time_s, reading.activity, self.pump.in_control)
+        sample.setpoint_c = reading.setpoint_c
+        sample.heat_pump_ok = reading.ok
+        sample.valve_open = reading.valve_open
+        return sample
+
+    def _sensors_are_loading(self, sample: Sample) -> bool:
+        """A step closed on no readings would leave the controller blind until the next one."""
+        starting = self.hass.state is not CoreState.running and self._choices.mode is not Mode.OFF
+        return starting and not self.engine.has_ticked and all(map(isnan, sample.room_c))
+
+    def _plan_is_outdated(self, settings: Settings) -> bool:
+        failed = self._last is None or self._last.reason is Reason.INTERNAL_ERROR
+        return failed or self.forecaster.has_news or settings != self.engine.settings
+
+    def _after_step(self, tick: Tick, snapshot: Snapshot) -> None:
+        if self._save_task is None or self._save_task.done():
+            self._save_task = self.config_entry.async_create_task(
+                self.hass, self._async_save(), "save"
+            )
+        if (decision := tick.decision) is None:
+            return
+        if snapshot.in_control and decision.plan is not None:
+            expected_c = zip(decision.plan.comfort_c[0], decision.zones, strict=True)
+            self.sensors.reader.expect([float(c) - zone.comfort_c for c, zone in expected_c])
+        if self.influx is not None:
+            self.influx.write_step(
+                tick.record,
+                snapshot.outlook,
+                decision,
+                zone_names={zone.zone_id: zone.name for zone in self.config.zones},
+                mode=snapshot.mode,
+                setpoint_c=snapshot.setpoint_c,
+                solve_s=snapshot.solve_time_s,
+            )
+
+    def _give_up(self, sample: Sample) -> Snapshot:
+        if self._last is None or self._last.reason is not Reason.INTERNAL_ERROR:
+            LOGGER.exception("%s: the controller failed and hands back", self.config.title)
+        rescue = self.engine.rescue(sample) if self._choices.mode is Mode.ACTIVE else None
+        return self._fall_back(sample, Reason.INTERNAL_ERROR, rescue)
+
+    def _fall_back(self, sample: Sample, reason: Reason, rescue: Command | None = None) -> Snapshot:
+        self._dispatch.send(rescue, sample.heat_kw)
+        return Snapshot(
+            time_s=sample.time_s,
+            mode=self._choices.mode,
+            status=Status.FALLBACK,
+            reason=reason,
+            zone_ids=tuple(zone.zone_id for zone in self.config.zones),
+            sample=sample,
+            comfort_c=sample.room_c,
+            past=self._last.past if self._last else (),
+        )
+
+    def _problems(self, snapshot: Snapshot) -> Iterator[Problem]:
+        yield from self.pump.problems
+        if names := self._memory.files_set_aside:
+            yield Problem("store_unreadable", "", {"files": ", ".join(names)}, logged=True)
+        if snapshot.mode is not Mode.OFF:
+            yield from self.sensors.problems()
+            yield from self.forecaster.problems()
+            yield from control_problems(snapshot)
+
+    async def _async_save(self) -> None:
+        await self._memory.async_save_choices(self._choices)
+        await self._memory.async_save_learned(self._learned, self.forecaster.to_dict())
+
+    @callback
+    def _on_started(self, _: HomeAssistant) -> None:
+        self._seed_task = self.config_entry.async_create_background_task(
+            self.hass, self._async_seed(), "seed"
+        )
+
+    async def _async_seed(self) -> None:
+        if not self.engine.has_ticked:
+            await self._async_tick()
+        if await async_seed(self.hass, self.config, self._learned, self.forecaster.weather):
+            await self._async_tick(replan=True)

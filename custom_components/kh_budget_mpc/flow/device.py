@@ -1,0 +1,38 @@
+"""The first step: a name, and the heat pump's device, from which the next steps are filled in."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from homeassistant.const import CONF_NAME
+
+from ..const import CONF_HEAT_PUMP_DEVICE, CONF_PROFILE
+from ..profiles.detection import detect
+from . import heat_pump
+from .fields import Device, Text
+from .form import Draft, Errors, Form
+
+
+async def _check(draft: Draft) -> Errors:
+    device_id = draft.options.get(CONF_HEAT_PUMP_DEVICE)
+    refusal = detect(draft.hass, device_id).refusal if device_id else None
+    return {CONF_HEAT_PUMP_DEVICE: refusal} if refusal else {}
+
+
+FORM = Form(
+    fields=(Text(CONF_NAME, "Heating", required=True), Device(CONF_HEAT_PUMP_DEVICE)), check=_check
+)
+
+
+def with_detected(draft: Draft) -> Draft:
+    """The draft with a newly picked device's entities, in place of the former device's."""
+    device_id = draft.options.get(CONF_HEAT_PUMP_DEVICE)
+    known_id = draft.entry.options.get(CONF_HEAT_PUMP_DEVICE) if draft.entry else None
+    if not device_id or device_id == known_id:
+        return draft
+    found = detect(draft.hass, device_id)
+    # Separate meters and thermometers outlive a change of bridge; its controls do not.
+    stale = {item.key for _, group in heat_pump.FORM.groups() for item in group}
+    stale -= heat_pump.LIMIT_KEYS
+    kept = {key: value for key, value in draft.options.items() if key not in stale}
+    return replace(draft, options=kept | dict(found.options) | {CONF_PROFILE: found.profile})

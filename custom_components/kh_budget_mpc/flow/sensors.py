@@ -1,0 +1,53 @@
+"""What is measured outdoors and at the heat pump."""
+
+from __future__ import annotations
+
+from .. import const
+from ..profiles.keys import CONF_SETPOINT
+from . import entity_fields as kinds
+from .entity_fields import Entity
+from .fields import Number
+from .form import Draft, Errors, Form
+
+
+async def _check(draft: Draft) -> Errors:
+    options = draft.options
+    # The setpoint is listed too: it is what was asked for, never what was measured.
+    seen = {options[CONF_SETPOINT]}
+    for _, fields in FORM.groups():
+        for item in fields:
+            if isinstance(item, Entity) and item.key in options:
+                if options[item.key] in seen:
+                    return {item.key: "entity_used_twice"}
+                seen.add(options[item.key])
+    if const.CONF_HEAT_ENTITY in options:
+        return {}
+    if const.CONF_FLOW_ENTITY not in options:
+        return {const.CONF_HEAT_ENTITY: "heat_source_required"}
+    if const.CONF_RETURN_ENTITY not in options:
+        return {const.CONF_RETURN_ENTITY: "return_required"}
+    return {}
+
+
+FORM = Form(
+    fields=(
+        Entity(const.CONF_OUTDOOR_ENTITY, required=True, kind=kinds.OUTDOOR_TEMPERATURE),
+        Entity(const.CONF_SUPPLY_ENTITY, required=True, kind=kinds.TEMPERATURE),
+        Entity(const.CONF_HEAT_ENTITY, kind=kinds.HEAT),
+        Entity(const.CONF_RETURN_ENTITY, kind=kinds.TEMPERATURE),
+        Entity(const.CONF_FLOW_ENTITY, kind=kinds.FLOW_RATE),
+    ),
+    sections={
+        "more": (
+            Entity(const.CONF_POWER_ENTITY, kind=kinds.POWER),
+            Entity(const.CONF_IRRADIANCE_ENTITY, kind=kinds.IRRADIANCE),
+            Number(
+                const.CONF_FLUID_HEAT_CAPACITY,
+                const.OPTION_DEFAULTS[const.CONF_FLUID_HEAT_CAPACITY],
+                limits=(3, 4.3),
+                unit="kJ/(L·K)",
+            ),
+        )
+    },
+    check=_check,
+)

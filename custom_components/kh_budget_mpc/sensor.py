@@ -1,0 +1,257 @@
+"""Sensors for what the controller is doing, what it has learned, and each zone's account."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.components.sensor import (
+    SensorDeviceClass,
+    SensorEntity,
+    SensorEntityDescription,
+    SensorStateClass,
+)
+from homeassistant.const import (
+    EntityCategory,
+    UnitOfPower,
+    UnitOfRatio,
+    UnitOfTemperature,
+    UnitOfTime,
+)
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .control.results import Intent, ModelReport, Reason, Status, ZoneReport
+from .coordinator import KhBudgetConfigEntry
+from .entity import (
+    UNIT_KH,
+    UNIT_KH_PER_STEP,
+    KhBudgetEntity,
+    KhBudgetZoneEntity,
+    add_zone_entities,
+    difference_unit,
+    finite,
+)
+from .snapshot import Snapshot
+from .sources.weather import ATTRIBUTION
+
+PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ControllerSensorDescription(SensorEntityDescription):
+    """A sensor of the controller."""
+
+    value_fn: Callable[[Snapshot], float | str | None]
+    shows_forecast: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneSensorDescription(SensorEntityDescription):
+    """A sensor of a zone. `value_fn` gets the zone's position in the snapshot."""
+
+    value_fn: Callable[[Snapshot, int], float | None]
+
+
+def _measure(unit: str, precision: int, kind: SensorDeviceClass | None = None) -> dict[str, Any]:
+    return {
+        "device_class": kind,
+        "native_unit_of_measurement": unit,
+        "state_class": SensorStateClass.MEASUREMENT,
+        "suggested_display_precision": precision,
+    }
+
+
+_TEMPERATURE = _measure(UnitOfTemperature.CELSIUS, 1, SensorDeviceClass.TEMPERATURE)
+_DIFFERENCE = _measure(UnitOfTemperature.KELVIN, 2, SensorDeviceClass.TEMPERATURE_DELTA)
+_POWER = _measure(UnitOfPower.KILO_WATT, 1, SensorDeviceClass.POWER)
+_PER_STEP = _measure(UNIT_KH_PER_STEP, 3)
+
+
+def _model(read: Callable[[ModelReport], Any]) -> Callable[[Snapshot], Any]:
+    return lambda data: read(data.decision.model) if data.decision else None
+
+
+def _report(read: Callable[[ZoneReport], float]) -> Callable[[Snapshot, int], float | None]:
+    return lambda data, i: read(report) if (report := data.zone(data.zone_ids[i])) else None
+
+
+def _adapted_lower_c(data: Snapshot, index: int) -> float | None:
+    plan = data.decision.plan if data.decision else None
+    return float(plan.lower_c[0, index]) if plan else None
+
+
+CONTROLLER_SENSORS = (
+    ControllerSensorDescription(
+        key="state",
+        device_class=SensorDeviceClass.ENUM,
+        options=[status.value for status in Status],
+        value_fn=lambda data: data.status,
+    ),
+    ControllerSensorDescription(
+        key="reason",
+        device_class=SensorDeviceClass.ENUM,
+        options=[reason.value for reason in Reason],
+        value_fn=lambda data: data.reason,
+    ),
+    ControllerSensorDescription(
+        key="plan",
+        device_class=SensorDeviceClass.ENUM,
+        options=[intent.value for intent in Intent],
+        value_fn=lambda data: data.decision.intent if data.decision else None,
+        shows_forecast=True,
+    ),
+    ControllerSensorDescription(
+        key="target_heat", value_fn=lambda data: data.target_heat_kw, shows_forecast=True, **_POWER
+    ),
+    ControllerSensorDescription(
+        key="supply_setpoint", value_fn=lambda data: data.setpoint_c, **_TEMPERATURE
+    ),
+    ControllerSensorDescription(
+        key="learning_progress",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_model(lambda model: 100 * model.progress),
+        **_measure(UnitOfRatio.PERCENTAGE, 0),
+    ),
+    ControllerSensorDescription(
+        key="model_health",
+        device_class=SensorDeviceClass.ENUM,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        options=["learning", "good", "stale", "poor"],
+        value_fn=_model(lambda model: model.health),
+    ),
+    ControllerSensorDescription(
+        key="prediction_error_1h",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_model(lambda model: model.error_1h_k),
+        **_DIFFERENCE,
+    ),
+    ControllerSensorDescription(
+        key="prediction_error_4h",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_model(lambda model: model.error_4h_k),
+        **_DIFFERENCE,
+    ),
+    ControllerSensorDescription(
+        key="heat_loss",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_model(lambda model: model.heat_loss_w_per_k),
+        **_measure("W/K", 0),
+    ),
+    ControllerSensorDescription(
+        key="time_constant",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_model(lambda model: model.time_constant_h),
+        **_measure(UnitOfTime.HOURS, 0, SensorDeviceClass.DURATION),
+    ),
+    ControllerSensorDescription(
+        key="solve_time",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        entity_registry_enabled_default=False,
+        value_fn=lambda data: 1000 * data.solve_time_s,
+        **_measure(UnitOfTime.MILLISECONDS, 0, SensorDeviceClass.DURATION),
+    ),
+)
+
+ZONE_SENSORS = (
+    ZoneSensorDescription(
+        key="operative_temperature", value_fn=lambda data, i: data.comfort_c[i], **_TEMPERATURE
+    ),
+    ZoneSensorDescription(
+        key="lower_bound",
+        value_fn=lambda data, i: data.outlook.lower_c[0, i] if data.outlook else None,
+        **_TEMPERATURE,
+    ),
+    ZoneSensorDescription(
+        key="upper_bound",
+        value_fn=lambda data, i: data.outlook.upper_c[0, i] if data.outlook else None,
+        **_TEMPERATURE,
+    ),
+    ZoneSensorDescription(key="adapted_lower_bound", value_fn=_adapted_lower_c, **_TEMPERATURE),
+    ZoneSensorDescription(key="delta", value_fn=_report(lambda z: z.delta_k), **_DIFFERENCE),
+    ZoneSensorDescription(
+        key="week_average", value_fn=_report(lambda z: z.week_average_kh), **_PER_STEP
+    ),
+    ZoneSensorDescription(
+        key="week_alpha", value_fn=_report(lambda z: z.week_alpha_kh), **_PER_STEP
+    ),
+    ZoneSensorDescription(
+        key="lifetime_average",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_report(lambda z: z.lifetime_average_kh),
+        **_PER_STEP,
+    ),
+    ZoneSensorDescription(
+        key="balance", value_fn=_report(lambda z: z.balance_kh), **_measure(UNIT_KH, 2)
+    ),
+    ZoneSensorDescription(
+        key="week_excused", value_fn=_report(lambda z: z.week_excused_kh), **_measure(UNIT_KH, 2)
+    ),
+    ZoneSensorDescription(
+        key="total_excused",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        entity_registry_enabled_default=False,
+        native_unit_of_measurement=UNIT_KH,
+        state_class=SensorStateClass.TOTAL_INCREASING,
+        suggested_display_precision=1,
+        value_fn=_report(lambda z: z.excused_total_kh),
+    ),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: KhBudgetConfigEntry, add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the controller's sensors and each zone's."""
+    coordinator = entry.runtime_data
+    add_entities(KhBudgetControllerSensor(coordinator, sensor) for sensor in CONTROLLER_SENSORS)
+    add_zone_entities(
+        coordinator,
+        add_entities,
+        lambda zone: [KhBudgetZoneSensor(coordinator, sensor, zone) for sensor in ZONE_SENSORS],
+    )
+
+
+class KhBudgetSensor(SensorEntity):
+    """How values are presented."""
+
+    @property
+    def suggested_unit_of_measurement(self) -> str | None:
+        """Temperature differences follow the household's unit."""
+        is_difference = self.device_class is SensorDeviceClass.TEMPERATURE_DELTA
+        return difference_unit(self.hass) if is_difference else None
+
+    def _rounded(self, value: float | None) -> float | None:
+        return finite(value, (self.suggested_display_precision or 0) + 1)
+
+
+class KhBudgetControllerSensor(KhBudgetEntity, KhBudgetSensor):
+    """A sensor of the controller."""
+
+    entity_description: ControllerSensorDescription
+
+    @property
+    def native_value(self) -> float | str | None:
+        """The value in the latest snapshot."""
+        value = self.entity_description.value_fn(self.coordinator.data)
+        return str(value) if isinstance(value, str) else self._rounded(value)
+
+    @property
+    def attribution(self) -> str | None:
+        """Open-Meteo's licence asks for credit wherever its data shows."""
+        uses_open_meteo = self.coordinator.data.weather_source in ("open_meteo", "last_forecast")
+        return ATTRIBUTION if uses_open_meteo and self.entity_description.shows_forecast else None
+
+
+class KhBudgetZoneSensor(KhBudgetZoneEntity, KhBudgetSensor):
+    """A sensor of a zone."""
+
+    entity_description: ZoneSensorDescription
+
+    @property
+    def native_value(self) -> float | None:
+        """The value in the latest snapshot."""
+        data = self.coordinator.data
+        index = data.zone_ids.index(self.zone_id)
+        return self._rounded(self.entity_description.value_fn(data, index))

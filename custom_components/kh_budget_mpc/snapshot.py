@@ -1,0 +1,73 @@
+"""The immutable result that entities, events and cards show."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import nan
+
+from .control.results import Decision, Reason, Status, ZoneReport
+from .control.signals import Mode, Outlook, Sample
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PastZone:
+    """One zone at the end of a past step. The bounds are the nominal ones."""
+
+    comfort_c: float = nan
+    lower_c: float = nan
+    upper_c: float = nan
+    delta_k: float = nan
+    alpha_kh: float = nan
+    violation_kh: float = nan
+    balance_kh: float = nan
+    week_average_kh: float = nan
+    week_alpha_kh: float = nan
+    lifetime_average_kh: float = nan
+    week_excused_kh: float = nan
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PastStep:
+    """The quarter hour that ended at `end_s`. Zones are keyed by id, and may be absent."""
+
+    end_s: int
+    zones: dict[str, PastZone]
+    heat_kw: float = nan
+    # What the plan asked of this step: in shadow mode, what we would have done.
+    planned_heat_kw: float = nan
+    outdoor_c: float = nan
+    ghi_w_m2: float = nan
+    price_per_kwh: float = nan
+    in_control: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """Everything known after one minute. `decision` and `outlook` change once a step."""
+
+    time_s: float
+    mode: Mode
+    status: Status
+    reason: Reason
+    # The order of every per-zone tuple and array column.
+    zone_ids: tuple[str, ...]
+    sample: Sample
+    # This minute's comfort temperature: operative with a surface probe, else the air's.
+    comfort_c: tuple[float, ...]
+    # Whether the heat pump is following our commands.
+    in_control: bool = False
+    # What we write, or in shadow mode would write.
+    setpoint_c: float = nan
+    target_heat_kw: float = nan
+    decision: Decision | None = None
+    outlook: Outlook | None = None
+    # Where the forecast came from, as the weather source names it.
+    weather_source: str | None = None
+    solve_time_s: float = nan
+    # Oldest first, seven days at most.
+    past: tuple[PastStep, ...] = ()
+
+    def zone(self, zone_id: str) -> ZoneReport | None:
+        """A zone's report from the last step."""
+        reports = self.decision.zones if self.decision else ()
+        return next((report for report in reports if report.zone_id == zone_id), None)
