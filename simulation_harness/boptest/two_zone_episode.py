@@ -1,0 +1,52 @@
+"""One episode of the two-zone case, on the twin or on a server, under any controller."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from custom_components.kh_budget_mpc.control.units import STEP_S, STEPS_PER_DAY
+
+from ..climate import load_climate
+from ..episode import EpisodeResult
+from ..hub.launch import run_in_hub
+from ..options import RunOptions
+from ..progress import tracked
+from .connect import open_plant
+from .curve_search import best_curve
+from .plant import Plant
+from .two_zone import CASE
+from .two_zone.baselines import CURVE_FAMILIES, Curve, Thermostats
+from .two_zone.planning import run_planner
+from .two_zone.scoring import score
+from .two_zone.session import Session, commands
+from .two_zone.wiring import hub_start_s
+
+
+def run(options: RunOptions) -> EpisodeResult:
+    """Run it where the options say."""
+    # A bad --data is refused before a hub starts or a server's worker is taken.
+    load_climate(CASE.city, options.data)
+    if options.via_home_assistant:
+        return run_in_hub(f"{__package__}.two_zone.hub_episode:run", options, hub_start_s(options))
+    with open_plant(CASE, options) as plant:
+        if options.uses_planner:
+            return run_planner(plant, options)
+        if options.controller == "tuned-curve":
+            return best_curve(options, CURVE_FAMILIES, partial(_run_curve, plant, options))
+        return _run_baseline(plant, options)
+
+
+def _run_curve(plant: Plant, options: RunOptions, curve: Curve) -> EpisodeResult:
+    session = Session(plant, options)
+    session.begin(options.first_day)
+    return score(plant, options, curve.run(session, options.duration_days * STEPS_PER_DAY))
+
+
+def _run_baseline(plant: Plant, options: RunOptions) -> EpisodeResult:
+    session, steps = Session(plant, options), []
+    session.begin(options.first_day)
+    thermostats = Thermostats() if options.controller == "thermostat" else None
+    for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating"):
+        session.hold(STEP_S, commands(valves=thermostats.valves(session) if thermostats else ()))
+        steps.append(session.close_step())
+    return score(plant, options, steps)
