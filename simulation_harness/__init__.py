@@ -1,0 +1,1 @@
+"""Simulated houses, BOPTEST twins, studies and the demo."""

@@ -1,0 +1,1 @@
+"""The `bench` command. Each section is a module with `measure(options) -> dict`."""

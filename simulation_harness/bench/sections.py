@@ -1,0 +1,29 @@
+"""Which benchmarks there are. Add one as a module with `measure`, and name it here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+SECTIONS = {
+    "planner": "one planning step beside CVXPY",
+    "episode": "a 14-day one-zone episode with the paper's ARX",
+    "hub": "event loop and memory inside Home Assistant",
+    "zones": "a plan for 1, 2, 4 and 8 zones",
+    "ageing": "memory and stored size inside Home Assistant over a year (long)",
+    "targets": "savings, other houses, an empty history and a year, in closed loop (long)",
+}
+DEFAULT_SECTIONS = ("planner", "episode", "hub")
+TARGET_GROUPS = ("savings", "houses", "empty-history", "year")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BenchOptions:
+    """What every section is told."""
+
+    data_dir: Path | None = None
+    seed: int = 0
+    # Changes the length of the runs in `hub`, `ageing` and `targets`; None gives each its own.
+    days: int | None = None
+    jobs: int = 1
+    target_groups: tuple[str, ...] = TARGET_GROUPS

@@ -1,0 +1,145 @@
+"""A round is up to three faults at once, and then the time that control takes to resume."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from simulation_harness.devices.ftc import ZoneMode
+from simulation_harness.hub.clock import Clock
+
+from . import faults as device
+from . import hub_faults as hub
+from .faults import Fault, Scene
+from .home import Home
+from .referee import Referee
+
+DEVICE_FAULTS: tuple[Fault, ...] = (
+    device.sensor_missing,
+    device.sensor_spike,
+    device.sensor_stuck,
+    device.water_probes_at_25,
+    device.whole_kilowatts,
+    device.unit_changed,
+    device.entity_renamed,
+    device.entity_deleted,
+    device.window_open,
+    device.weather_service,
+    device.outage,
+    device.writes_rejected,
+    device.calls_fail,
+    device.rival_writer,
+    device.mode_changed,
+    device.prohibit_ignored,
+    device.hot_water,
+)
+HUB_FAULTS: tuple[Fault, ...] = (
+    hub.restart,
+    hub.crash,
+    hub.store_damaged,
+    hub.reload,
+    hub.handed_back,
+    hub.clock_jump,
+)
+# The longest pause after failed writes is six hours.
+RESUME_WITHIN_MIN = 7 * 60
+# Long enough for the account to gain a step, which shows that it is still being kept.
+_STEADY_MIN = 17
+
+
+def run_rounds(config_dir: Path, clock: Clock, profile: str, faults: int, seed: int) -> Any:
+    """Inject at least `faults` faults into one home."""
+    home = Home(config_dir, clock, profile, seed)
+    referee = Referee(home)
+    scene = Scene(home, referee, Random(f"{seed} {profile}"))
+    home.install()
+    logging.getLogger().addHandler(referee)
+    kinds: Counter[str] = Counter()
+    device_faults, hub_faults = _deal(scene, DEVICE_FAULTS), _deal(scene, HUB_FAULTS)
+    resumed = _resume(scene)
+    while resumed and kinds.total() < faults:
+        chosen = list(dict.fromkeys(next(device_faults) for _ in range(scene.random.randint(1, 2))))
+        if scene.random.random() < 0.7:
+            chosen.append(next(hub_faults))
+        kinds.update(fault.__name__ for fault in chosen)
+        referee.context = f"minute {referee.counts['minutes']}:"
+        _vary_demand(scene)
+        _play(scene, chosen)
+        resumed = _resume(scene) or _resume_with_help(scene)
+    since_s, prohibited = home.site.time_s, home.ftc.prohibited
+    home.choose("select", "select_option", option="off")
+    referee.expect_released(since_s, prohibited, "at the end")
+    home.stop()
+    return referee.summary() | {"kinds": kinds}
+
+
+def _deal(scene: Scene, deck: Sequence[Fault]) -> Iterator[Fault]:
+    """Every kind once in a random order, and again: even a short campaign meets many."""
+    while True:
+        yield from scene.random.sample(deck, len(deck))
+
+
+def _minute(scene: Scene) -> None:
+    scene.home.minute()
+    scene.referee.minute()
+
+
+def _vary_demand(scene: Scene) -> None:
+    """The household comes and goes, so that faults meet both a run and a stop."""
+    preset = scene.random.choice(["comfort", "away"])
+    scene.home.choose("climate", "set_preset_mode", preset_mode=preset)
+    for _ in scene.wait(5, 25):
+        _minute(scene)
+
+
+def _play(scene: Scene, chosen: Sequence[Fault]) -> None:
+    def delayed(fault: Fault) -> Iterator[None]:
+        yield from scene.wait(0, 10)
+        scene.note(f"/ {fault.__name__}")
+        yield from fault(scene)
+
+    done = object()
+    under_way = [delayed(fault) for fault in chosen]
+    while under_way := [fault for fault in under_way if next(fault, done) is not done]:
+        scene.home.publish()
+        _minute(scene)
+    scene.home.publish()
+
+
+def _resume(scene: Scene) -> bool:
+    """Do nothing, until the integration has been in control for a while."""
+    home, referee = scene.home, scene.referee
+    steady_min = steps = 0
+    for minute in range(RESUME_WITHIN_MIN + _STEADY_MIN):
+        _minute(scene)
+        steady_min = steady_min + 1 if _in_control(home) else 0
+        if steady_min == 1:
+            steps = referee.steps
+        if steady_min == _STEADY_MIN:
+            recovery_min = minute + 1 - _STEADY_MIN
+            referee.longest_recovery_min = max(referee.longest_recovery_min, recovery_min)
+            if referee.steps == steps:
+                referee.violation("the account stood still")
+            referee.check_account()
+            return True
+    standing = (home.text("state"), home.text("reason")) if home.loaded else home.entry.state
+    referee.violation(f"control did not resume: {standing}, {home.ftc.mode.name}, {home.issues}")
+    return False
+
+
+def _resume_with_help(scene: Scene) -> bool:
+    """The violation stands, but the remaining faults can still be tried."""
+    scene.home.run(scene.home.hass.config_entries.async_reload(scene.home.entry.entry_id))
+    scene.home.choose("select", "select_option", option="active")
+    return _resume(scene)
+
+
+def _in_control(home: Home) -> bool:
+    """Controlling by its own word, and the heat pump is set as it says."""
+    if not home.loaded or home.text("state") != "controlling":
+        return False
+    return home.ftc.mode is ZoneMode.FLOW or home.text("reason") == "resting"

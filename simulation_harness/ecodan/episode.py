@@ -1,0 +1,78 @@
+"""One episode in the Ecodan house, under any controller."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
+from simulation_harness.episode import EpisodeResult
+from simulation_harness.hub.launch import run_in_hub
+from simulation_harness.options import RunOptions
+from simulation_harness.progress import say, tracked
+
+from .baselines import plain_thermostat, weather_compensation
+from .scenario import controller_settings, settled_site
+from .scoring import Scorer, Stance
+from .site import Site
+from .surroundings import DAY_MIN
+from .tuned_curve import CurveSearch
+
+
+def run(options: RunOptions) -> EpisodeResult:
+    """Live through the history under weather compensation, then score the episode."""
+    # Also for a run through the hub, so that a bad house is refused before that starts.
+    site = settled_site(options)
+    if options.via_home_assistant:
+        return run_in_hub(f"{__package__}.hub_episode:run", options, site.time_s)
+    return _run_planner(site, options) if options.uses_planner else _run_baseline(site, options)
+
+
+def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
+    from custom_components.kh_budget_mpc.control.aggregate import aggregate
+    from custom_components.kh_budget_mpc.control.supervisor import Supervisor
+    from simulation_harness.dad_dpc import controller_class
+
+    from .closed_loop import ClosedLoop
+
+    settings = controller_settings(options, site.house)
+    samples = [site.sample()]
+    for _ in range(options.history_days * DAY_MIN):
+        site.step()
+        samples.append(site.sample())
+    supervisor = Supervisor(settings, controller_class=controller_class(options))
+    supervisor.seed(aggregate(samples, settings))
+
+    loop = ClosedLoop(site, supervisor, settings.tuning.horizon_steps, options.tariff)
+    scorer = Scorer(site, options.tariff)
+    for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating"):
+        stance = loop.run_step()
+        scorer.close_step(stance, loop.writes)
+    return scorer.result()
+
+
+def _run_baseline(site: Site, options: RunOptions) -> EpisodeResult:
+    for _ in range(options.history_days * DAY_MIN):
+        site.step()
+    steps = options.duration_days * STEPS_PER_DAY
+    details: dict[str, Any] = {}
+    if options.controller == "tuned-curve":
+        say("Searching for the best weather curve")
+        search = CurveSearch(site, steps, options.alpha[0], options.goal, options.tariff)
+        winner = search.best()
+        baseline = winner.baseline
+        details = {"curves_tried": search.trials, "curve_within_budget": winner.within_budget}
+    elif options.controller == "thermostat":
+        baseline = plain_thermostat(site.house)
+    else:
+        baseline = weather_compensation(site.house)
+
+    scorer = Scorer(site, options.tariff)
+    for _ in baseline.steps(site, steps):
+        scorer.close_step(Stance())
+    result = scorer.result()
+    curve = {
+        "supply_at_5_c": baseline.curve.at_5_c,
+        "slope": baseline.curve.slope,
+        "thermostat_c": baseline.thermostat_c,
+    }
+    return EpisodeResult(result.summary | {"curve": curve} | details, result.trace)

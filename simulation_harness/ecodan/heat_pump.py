@@ -1,0 +1,207 @@
+"""An inverter air-to-water heat pump with its own flow-temperature loop."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from .house import House
+
+SUPPLY_MIN_C, SUPPLY_MAX_C = 24.0, 50.0
+MIN_OFF_MIN = 5
+_TRIP_DELAY_MIN = 2
+# Of the distance to the wanted output, what the inverter covers in a minute.
+_RAMP = 0.35
+# Of the heat missing after a start, what is still missing a minute later. It is paid for.
+_START_LOSS_DECAY = 0.6
+
+_CARNOT_SHARE = 0.55
+_MIN_LIFT_K = 12.0
+# Electric loads, per kW of rated output.
+_FAN, _PUMP, _STANDBY = 0.010, 0.005, 0.0015
+
+_FULL_LOAD_MIN_TO_FROST = 45.0
+_DEFROST_MIN = 4
+_TANK_RUN_H = 0.45
+_TANK_LOAD = 0.7
+
+
+class FlowMode(StrEnum):
+    """Where the flow target comes from."""
+
+    FLOW = "flow"
+    CURVE = "curve"
+
+
+class Operation(StrEnum):
+    """What the compressor is doing."""
+
+    IDLE = "idle"
+    HEATING = "heating"
+    HOT_WATER = "hot_water"
+    LEGIONELLA = "legionella"
+    DEFROST = "defrost"
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Weather compensation: the supply temperature at 5 °C, and its rise per kelvin colder."""
+
+    at_5_c: float
+    slope: float
+
+    def supply_c(self, outdoor_c: float) -> float:
+        """The flow target, within the supply limits."""
+        return min(SUPPLY_MAX_C, max(SUPPLY_MIN_C, self.at_5_c + self.slope * (5 - outdoor_c)))
+
+
+def cycle_cop(supply_c: float, outdoor_c: float, load: float) -> float:
+    """The compressor's COP. Both heat exchangers need a wider gap as `load` nears one."""
+    condensing_c = supply_c + 2 + 2 * load
+    evaporating_c = outdoor_c - 4 - 4 * load
+    return _CARNOT_SHARE * (condensing_c + 273.15) / max(_MIN_LIFT_K, condensing_c - evaporating_c)
+
+
+class HeatPump:
+    """Set `mode`, `setpoint_c`, `curve`, `prohibit`, `demand` and `summer`; read the rest.
+
+    Flows hold over the minute that was last stepped. `heat_kw` and `space_power_kw` leave out the
+    tank, and `power_kw` does not.
+    """
+
+    def __init__(self, house: House, curve: Curve) -> None:
+        self.mode = FlowMode.CURVE
+        self.curve = curve
+        self.setpoint_c = 35.0
+        self.prohibit = False
+        # The room thermostat's contact. Like the prohibit, it also stops the circulation pump.
+        self.demand = True
+        # Weather compensation rests in summer; a fixed flow temperature does not.
+        self.summer = False
+
+        self.operation = Operation.IDLE
+        self.target_c = self.supply_c = self.return_c = curve.at_5_c
+        self.circulating = True
+        self.heat_kw = self.tank_heat_kw = self.power_kw = self.space_power_kw = 0.0
+        self.starts = 0
+
+        self._house = house
+        self._rated_kw = house.heat_pump_max_kw
+        self._flow_kw_per_k = house.flow_w_per_k / 1000
+        self.tank_run_kwh = _TANK_RUN_H * _TANK_LOAD * self._rated_kw
+        self._tank_deficit_kwh = 0.0
+        self._legionella_due = False
+        self._compressor_kw = self._start_loss = self._frost = 0.0
+        self._off_min = MIN_OFF_MIN
+        self._above_min = self._defrost_min = 0
+
+    @property
+    def running(self) -> bool:
+        """Whether the compressor turns."""
+        return self.operation is not Operation.IDLE
+
+    def max_kw(self, outdoor_c: float) -> float:
+        """The most it can give with a clean coil."""
+        return self._rated_kw * (1.0 if outdoor_c > -5 else max(0.4, 1 + 0.025 * (outdoor_c + 5)))
+
+    def draw_hot_water(self, energy_kwh: float, *, legionella: bool = False) -> None:
+        """Take heat from the tank, or ask for the weekly hot run."""
+        self._tank_deficit_kwh += energy_kwh
+        self._legionella_due |= legionella
+
+    def step(self, water_c: float, outdoor_c: float) -> None:
+        """One minute, with the heating loop returning at `water_c`."""
+        in_flow_mode = self.mode is FlowMode.FLOW
+        self.target_c = self.setpoint_c if in_flow_mode else self.curve.supply_c(outdoor_c)
+        self.return_c = water_c
+        self.heat_kw = self.tank_heat_kw = 0.0
+        if self._defrost_min or (self._frost >= 1 and self.operation is Operation.HEATING):
+            self._defrost()
+        elif self._tank_deficit_kwh >= self.tank_run_kwh or (
+            self._tank_deficit_kwh > 0 and self._on_tank
+        ):
+            self._heat_tank(outdoor_c)
+        else:
+            resting = self.summer and not in_flow_mode
+            self.circulating = self.demand and not self.prohibit and not resting
+            if self._should_heat():
+                self._heat_house(outdoor_c)
+            else:
+                self._idle(outdoor_c)
+
+    @property
+    def _on_tank(self) -> bool:
+        return self.operation is Operation.HOT_WATER or self.operation is Operation.LEGIONELLA
+
+    def _should_heat(self) -> bool:
+        if not self.circulating:
+            return False
+        if self.operation is Operation.HEATING:
+            too_warm = self.supply_c > self.target_c + self._house.trip_above_k
+            self._above_min = self._above_min + 1 if too_warm else 0
+            return self._above_min < _TRIP_DELAY_MIN
+        self._above_min = 0
+        if self.operation is not Operation.IDLE:
+            # Back from the tank or a defrost, the compressor carries on, and that is no start.
+            self._compressor_kw = self._house.heat_pump_min_kw
+            return self.return_c < self.target_c
+        if (
+            self._off_min < MIN_OFF_MIN
+            or self.return_c > self.target_c - self._house.restart_below_k
+        ):
+            return False
+        self.starts += 1
+        self._compressor_kw, self._start_loss = self._house.heat_pump_min_kw, 1.0
+        return True
+
+    def _heat_house(self, outdoor_c: float) -> None:
+        self.operation = Operation.HEATING
+        self._off_min = 0
+        wanted_kw = self._flow_kw_per_k * (self.target_c - self.return_c)
+        wanted_kw = min(max(wanted_kw, self._house.heat_pump_min_kw), self.max_kw(outdoor_c))
+        self._compressor_kw += _RAMP * (wanted_kw - self._compressor_kw)
+        self._start_loss *= _START_LOSS_DECAY
+        self.heat_kw = self._compressor_kw * (1 - self._start_loss)
+        self.supply_c = self.return_c + self.heat_kw / self._flow_kw_per_k
+
+        load = self._compressor_kw / self._rated_kw
+        cop = cycle_cop(self.supply_c, outdoor_c, load) * (1 - 0.1 * self._frost)
+        auxiliary_kw = (_FAN + _PUMP + _STANDBY) * self._rated_kw
+        self.power_kw = self.space_power_kw = self._compressor_kw / cop + auxiliary_kw
+        if outdoor_c < 6:
+            # Frost grows fastest just above freezing: colder air is drier.
+            dampness = (6 - outdoor_c) / 5 if outdoor_c > 1 else max(0.25, 0.9 + 0.1 * outdoor_c)
+            self._frost += load * dampness / _FULL_LOAD_MIN_TO_FROST
+
+    def _idle(self, outdoor_c: float) -> None:
+        self.operation = Operation.IDLE
+        self._off_min += 1
+        self.supply_c = self.return_c
+        self.power_kw = self.space_power_kw = (_STANDBY + _PUMP * self.circulating) * self._rated_kw
+        if outdoor_c > 2:
+            self._frost *= 0.97
+
+    def _defrost(self) -> None:
+        """The cycle reverses, and melts the frost with heat from the house."""
+        self.operation = Operation.DEFROST
+        self._defrost_min = (self._defrost_min or _DEFROST_MIN) - 1
+        self._frost, self._start_loss = 0.0, 1.0
+        self.heat_kw = -0.35 * self._rated_kw
+        self.supply_c = self.return_c + self.heat_kw / self._flow_kw_per_k
+        self.power_kw = self.space_power_kw = 0.08 * self._rated_kw
+
+    def _heat_tank(self, outdoor_c: float) -> None:
+        """The valve turns to the tank: the house gets nothing, and the probes show tank water."""
+        self.operation = Operation.LEGIONELLA if self._legionella_due else Operation.HOT_WATER
+        self.circulating = True
+        self._off_min = 0
+        self.tank_heat_kw = _TANK_LOAD * self.max_kw(outdoor_c)
+        self._tank_deficit_kwh -= self.tank_heat_kw / 60
+        top_c = 60.0 if self._legionella_due else 53.0
+        self.supply_c = top_c - 14 * min(1.0, self._tank_deficit_kwh / self.tank_run_kwh)
+        self.return_c = self.supply_c - self.tank_heat_kw / self._flow_kw_per_k
+        self.space_power_kw = 0.0
+        self.power_kw = self.tank_heat_kw / cycle_cop(self.supply_c, outdoor_c, _TANK_LOAD)
+        self.power_kw += (_FAN + _PUMP + _STANDBY) * self._rated_kw
+        if self._tank_deficit_kwh <= 0:
+            self._legionella_due = False

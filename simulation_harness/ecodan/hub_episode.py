@@ -1,0 +1,63 @@
+"""An episode through Home Assistant. This runs in the hub's process."""
+
+from __future__ import annotations
+
+from custom_components.kh_budget_mpc.control.units import STEP_S
+from simulation_harness.episode import EpisodeResult
+from simulation_harness.hub.answers import planning_answers, spot_market
+from simulation_harness.hub.hub import Hub
+from simulation_harness.options import RunOptions
+from simulation_harness.progress import say
+
+from .heat_pump import FlowMode
+from .scenario import settled_site
+from .scoring import Scorer, Stance
+from .site import Site
+from .surroundings import DAY_MIN
+from .wiring import SiteWiring
+
+
+async def install(hub: Hub, options: RunOptions) -> tuple[Site, SiteWiring]:
+    """Record the history, add the integration and switch it to active."""
+    site = settled_site(options)
+    wiring = SiteWiring(site)
+    devices = wiring.devices()
+    if options.tariff == "spot":
+        devices.append(spot_market(site.climate, site.epoch_s, lambda: site.time_s))
+    await hub.add_devices(devices)
+    say(f"Recording {options.history_days} days under weather compensation")
+    await hub.record_past(site.step, options.history_days * DAY_MIN)
+
+    answers = wiring.answers(hub.entity_id, options.alpha[0], prohibit=options.prohibit)
+    answers |= planning_answers(options, hub.entity_id)
+    answers["open_meteo_url"] = await hub.serve_weather(site.weather.at)
+    if options.preset == "paper":
+        answers["heat_max_kw"] = site.house.heat_pump_max_kw
+    await hub.configure(answers)
+    await hub.stop_recording()
+    await hub.set_mode("active")
+    return site, wiring
+
+
+async def run(hub: Hub, options: RunOptions) -> EpisodeResult:
+    """Install, and score what follows."""
+    site, wiring = await install(hub, options)
+    scorer = Scorer(site, options.tariff)
+
+    def score() -> None:
+        if site.time_s % STEP_S == 0:
+            stance = Stance(
+                status=hub.text("state"),
+                reason=hub.text("reason"),
+                in_control=site.heat_pump.mode is FlowMode.FLOW,
+                planned_heat_kw=hub.number("target_heat"),
+                delta_k=hub.number("delta", 0),
+                balance_kh=hub.number("balance", 0),
+            )
+            scorer.close_step(stance, wiring.writes)
+
+    say(f"Heating for {options.duration_days} days through the integration")
+    await hub.live(site.step, options.duration_days * DAY_MIN, score)
+    episode = scorer.result()
+    reported = {"reported_kh_per_step": [hub.number("week_average", 0)]}
+    return EpisodeResult(episode.summary | reported, episode.trace)

@@ -1,0 +1,57 @@
+"""The site and the controller's settings for a run, the same with and without Home Assistant."""
+
+from __future__ import annotations
+
+from custom_components.kh_budget_mpc.control.settings import (
+    HeatPumpSettings,
+    Settings,
+    ZoneSettings,
+)
+from custom_components.kh_budget_mpc.control.units import DAY_S
+from simulation_harness.climate import load_climate
+from simulation_harness.options import RunOptions
+
+from .heat_pump import SUPPLY_MAX_C, SUPPLY_MIN_C
+from .house import House, load_house
+from .site import EPOCH_S, Site
+
+# The heavy mass forgets its first guess in this time; and for up to ten days of history, every
+# episode starts from the very same state.
+_SETTLING_DAYS, _USUAL_HISTORY_DAYS = 6, 10
+
+
+def history_start_s(options: RunOptions) -> int:
+    """When the controller's past data begins."""
+    return EPOCH_S + (options.first_day - options.history_days) * DAY_S
+
+
+def settled_site(options: RunOptions) -> Site:
+    """The site as it is when the past data begins."""
+    lead_days = _SETTLING_DAYS + max(options.history_days, _USUAL_HISTORY_DAYS)
+    site = Site(
+        load_house(options.house),
+        load_climate(options.city, options.data),
+        start_day=options.first_day - lead_days,
+        seed=options.seed,
+        disturbance=options.disturbance,
+    )
+    while site.time_s < history_start_s(options):
+        site.step()
+    return site
+
+
+def controller_settings(options: RunOptions, house: House) -> Settings:
+    """Only `paper` is told the heat pump's size; `product` has to learn it, as on a hub."""
+    zone = ZoneSettings(
+        zone_id="house",
+        alpha_kh=options.alpha[0],
+        has_floor=house.floor_sensor,
+        floor_weight=house.floor_weight,
+    )
+    heat_pump = HeatPumpSettings(
+        supply_min_c=SUPPLY_MIN_C,
+        supply_max_c=SUPPLY_MAX_C,
+        heat_max_kw=house.heat_pump_max_kw if options.preset == "paper" else None,
+        may_prohibit=options.prohibit,
+    )
+    return Settings(zones=(zone,), heat_pump=heat_pump, tuning=options.tuning())

@@ -1,0 +1,137 @@
+"""The house, its heat pump, its sensors and its weather, stepped together."""
+
+from __future__ import annotations
+
+import copy
+import math
+
+import numpy as np
+
+from custom_components.kh_budget_mpc.control.signals import Activity, Sample
+from custom_components.kh_budget_mpc.control.units import DAY_S, STEPS_PER_DAY
+from simulation_harness.climate import Climate
+from simulation_harness.forecast_error import DISTURBANCES
+
+from .building import MINUTE_S, Building, steady_supply_c
+from .heat_pump import Curve, HeatPump, Operation
+from .house import House
+from .sensors import Sensors
+from .surroundings import DAY_MIN, Surroundings
+from .weather_service import WeatherService
+
+# 1 January 2027, 00:00 at UTC+1.
+EPOCH_S = 1_798_758_000
+LOWER_C, UPPER_C = 21.5, 24.0
+# The installer's curve aims this high, so that nobody calls about a cold house.
+_INSTALLER_C = 22.0
+# Its summer mode stops the heating while the last day or so has been this warm.
+_SUMMER_C = 17.0
+# Battery sensors are quieter than the white noise that the paper adds to BOPTEST.
+_NOISE_SHARE = 0.5
+
+_ACTIVITY = {
+    Operation.HOT_WATER: Activity.HOT_WATER,
+    Operation.LEGIONELLA: Activity.HOT_WATER,
+    Operation.DEFROST: Activity.DEFROST,
+}
+
+
+def installer_curve(house: House) -> Curve:
+    """The curve that keeps this house at 22 °C on dull days."""
+    at_5_c = steady_supply_c(house, _INSTALLER_C, 5.0)
+    return Curve(at_5_c, at_5_c - steady_supply_c(house, _INSTALLER_C, 6.0))
+
+
+class Site:
+    """It starts at midnight on `start_day`, under weather compensation."""
+
+    def __init__(
+        self,
+        house: House,
+        climate: Climate,
+        *,
+        start_day: int,
+        seed: int = 0,
+        disturbance: str = "G0",
+        epoch_s: int = EPOCH_S,
+    ) -> None:
+        """`epoch_s` is the UTC time of day 0, 00:00."""
+        levels = DISTURBANCES[disturbance]
+        self.house = house
+        self.climate = climate
+        self.epoch_s = epoch_s
+        self.time_s = epoch_s + start_day * DAY_S
+        self.weather = WeatherService(climate, epoch_s, levels.level, seed)
+        self._surroundings = Surroundings(house, climate, seed)
+        self._day = -math.inf
+        self._minutes: list[list[float]] = []
+        self._reported_day = -math.inf
+        self._reported_ghi_w_m2: list[float] = []
+
+        first_day_s = DAY_S * np.linspace(start_day, start_day + 1, 24)
+        self.outdoor_c = self._damped_outdoor_c = float(climate.outdoor_c(first_day_s).mean())
+        self.building = Building(house, _INSTALLER_C, self.outdoor_c)
+        self.heat_pump = HeatPump(house, installer_curve(house))
+        self.sensors = Sensors(house, self.building, self.heat_pump, _NOISE_SHARE * levels.noise_k)
+        self.heat_pump.supply_c = self.heat_pump.return_c = self.building.water_c
+        self.sensors.refresh(self.outdoor_c)
+        # Running totals for space heating.
+        self.heat_kwh = self.electricity_kwh = 0.0
+
+    def fork(self) -> Site:
+        """A site in the same state, with the same future, that runs on by itself."""
+        shared = (self.climate, self.weather, self._surroundings, self._minutes)
+        return copy.deepcopy(self, {id(part): part for part in shared})
+
+    def step(self) -> None:
+        """One minute."""
+        day, minute = divmod((self.time_s - self.epoch_s) // MINUTE_S, DAY_MIN)
+        if day != self._day:
+            self._day, self._minutes = day, self._surroundings.day(day)
+        outdoor_c, wind_m_s, sun_w, gains_w, tank_runs, room, floor, meter = self._minutes[minute]
+        heat_pump = self.heat_pump
+        if tank_runs:
+            energy_kwh = abs(tank_runs) * heat_pump.tank_run_kwh
+            heat_pump.draw_hot_water(energy_kwh, legionella=tank_runs < 0)
+        self.outdoor_c = outdoor_c
+        self._damped_outdoor_c += (outdoor_c - self._damped_outdoor_c) / DAY_MIN
+        heat_pump.summer = self._damped_outdoor_c > _SUMMER_C
+
+        heat_pump.step(self.building.water_c, outdoor_c)
+        self.building.step(1000 * heat_pump.heat_kw, outdoor_c, wind_m_s, sun_w, gains_w)
+        self.sensors.step(minute, outdoor_c, room, floor, meter)
+        self.heat_kwh += heat_pump.heat_kw / 60
+        self.electricity_kwh += heat_pump.space_power_kw / 60
+        self.time_s += MINUTE_S
+
+    @property
+    def comfort_c(self) -> float:
+        """The true comfort temperature."""
+        building = self.building
+        return building.air_c + self.house.floor_weight * (building.slab_c - building.air_c)
+
+    @property
+    def reported_ghi_w_m2(self) -> float:
+        """The weather service's irradiance for the current quarter hour."""
+        day, second = divmod(self.time_s - self.epoch_s, DAY_S)
+        if day != self._reported_day:
+            _, ghi_w_m2 = self.weather.step_means(math.inf, self.time_s - second, STEPS_PER_DAY)
+            self._reported_day, self._reported_ghi_w_m2 = day, ghi_w_m2.tolist()
+        return self._reported_ghi_w_m2[second * STEPS_PER_DAY // DAY_S]
+
+    def sample(self) -> Sample:
+        """This minute's readings."""
+        sensors, heat_pump = self.sensors, self.heat_pump
+        return Sample(
+            time_s=self.time_s,
+            room_c=(sensors.room_c,),
+            floor_c=(sensors.floor_c,) if self.house.floor_sensor else (),
+            outdoor_c=sensors.outdoor_c,
+            ghi_w_m2=self.reported_ghi_w_m2,
+            supply_c=sensors.supply_c,
+            return_c=sensors.return_c,
+            heat_kw=sensors.heat_kw,
+            power_kw=sensors.power_kw,
+            setpoint_c=heat_pump.target_c,
+            activity=_ACTIVITY.get(heat_pump.operation, Activity.HEATING),
+        )

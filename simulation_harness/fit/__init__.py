@@ -1,0 +1,1 @@
+"""The `fit` command: how well a recorded house can be predicted."""
