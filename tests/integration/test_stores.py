@@ -1,0 +1,118 @@
+"""The stores as real files: damaged, newer, and removed."""
+
+import json
+
+import pytest
+from homeassistant.config_entries import ConfigEntryState
+
+from tests.integration.house import (
+    FOUND_SETPOINT_C,
+    ROOM,
+    entity_id,
+    open_issues,
+    our_log,
+    set_mode,
+    standing,
+    start_again,
+)
+
+DAMAGE = {
+    "empty": lambda text: "",
+    "truncated": lambda text: text[: len(text) // 2],
+    "zeroed": lambda text: "\0" * len(text),
+    "no envelope": lambda text: "[]",
+    "newer": lambda text: json.dumps(json.loads(text) | {"version": 99}),
+    "wrong shape": lambda text: json.dumps(json.loads(text) | {"data": {"mode": 1, "sensors": 2}}),
+}
+
+
+@pytest.fixture
+def hass_storage():
+    """Switches the mock off."""
+    return {}
+
+
+@pytest.fixture
+def hass_config_dir(tmp_path):
+    return str(tmp_path)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return tmp_path / ".storage"
+
+
+@pytest.fixture
+async def stopped(hass, house, loaded):
+    await set_mode(hass, loaded, "active")
+    await house.run(30)
+    assert await hass.config_entries.async_unload(loaded.entry_id)
+    return loaded
+
+
+def newest(folder, name):
+    paths = (folder / f"kh_budget_mpc.entry.{name}{suffix}" for suffix in ("", "_2"))
+    return max(paths, key=lambda path: json.loads(path.read_text())["data"]["generation"])
+
+
+def mode(hass):
+    return hass.states.get(entity_id(hass, "select", "entry", "mode")).state
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+async def test_an_unreadable_store_is_kept_aside(hass, house, stopped, folder, caplog, damage):
+    path = newest(folder, "state")
+    path.write_text(damaged := DAMAGE[damage](path.read_text()))
+    await start_again(hass, stopped)
+    await house.run(15)
+    (aside,) = folder.glob("*.unreadable-*")
+    assert aside.read_text() == damaged
+    assert newest(folder, "state") == path
+    assert stopped.runtime_data.engine.history_steps == 4
+    assert open_issues(hass)["store_unreadable"].translation_placeholders["files"] == aside.name
+    assert (len(our_log(caplog, "WARNING")), our_log(caplog, "ERROR")) == (1, [])
+    aside.unlink()
+    await house.run(16)
+    assert not open_issues(hass)
+
+
+async def test_the_mode_survives_damage_to_either_copy(hass, stopped, folder):
+    for name in ("choices", "choices_2", "choices"):
+        (folder / f"kh_budget_mpc.entry.{name}").write_text("{")
+        await start_again(hass, stopped)
+        assert mode(hass) == "active"
+        assert await hass.config_entries.async_unload(stopped.entry_id)
+    assert len(list(folder.glob("*.unreadable-*"))) == 3
+
+
+async def test_after_a_downgrade_it_starts_afresh_in_shadow(hass, house, stopped, folder):
+    for path in list(folder.glob("kh_budget_mpc.*")):
+        path.write_text(DAMAGE["newer"](path.read_text()))
+    await start_again(hass, stopped)
+    await house.run(15)
+    assert (mode(hass), standing(hass, stopped)[0]) == ("shadow", "learning")
+    versions = [json.loads(path.read_text())["version"] for path in folder.glob("*.unreadable-*")]
+    assert versions == [99] * 4
+
+
+async def test_a_store_that_cannot_be_opened_is_tried_again(hass, stopped, folder):
+    path = folder / "kh_budget_mpc.entry.state"
+    path.unlink()
+    path.mkdir()
+    assert not await hass.config_entries.async_setup(stopped.entry_id)
+    assert stopped.state is ConfigEntryState.SETUP_RETRY
+    assert stopped.error_reason_translation_key == "storage_failed"
+
+
+async def test_removal_hands_back_and_leaves_nothing(hass, house, stopped, folder):
+    (folder / "kh_budget_mpc.entry.state").write_text("{")
+    house.force(ROOM, 12)
+    await start_again(hass, stopped)
+    await house.run(2)
+    assert house.setpoint_c != FOUND_SETPOINT_C
+    assert len(open_issues(hass)) == 2
+    await hass.config_entries.async_remove(stopped.entry_id)
+    assert house.setpoint_c == FOUND_SETPOINT_C
+    await house.run(20)
+    assert list(folder.glob("kh_budget_mpc*")) == []
+    assert not open_issues(hass)
