@@ -87,11 +87,7 @@ rules:
 
   # Platinum
   async-dependency:
-    status: todo
-    comment: >-
-      HTTP reads use aiohttp, but InfluxDB is written with the synchronous influxdb-client in an
-      executor. The solver is computation, and runs in an executor too.
-  inject-websession:
-    status: todo
-    comment: Open-Meteo and InfluxDB queries use the shared session. influxdb-client cannot take one.
+    status: done
+    comment: All HTTP goes through aiohttp. The solver is computation, and runs in an executor.
+  inject-websession: done
   strict-typing: done

@@ -92,6 +92,7 @@ class Proxy:
     def __init__(self, server):
         self.status = None
         self.requests = 0
+        self.asked = asyncio.Event()
         self.open = asyncio.Event()
         self.open.set()
         self._server = server
@@ -115,6 +116,7 @@ class Proxy:
     async def _write(self, request):
         self.requests += 1
         body = await request.read()
+        self.asked.set()
         await self.open.wait()
         headers = {"X-Influxdb-Version": "v2.7.1"}
         if self.status or request.headers.get("Authorization") != f"Token {self.TOKEN}":

@@ -7,15 +7,18 @@ from datetime import timedelta
 from itertools import count
 from math import nan
 
+import aiohttp
 import numpy as np
 import pytest
 import pytest_socket
+from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.kh_budget_mpc.control import results
 from custom_components.kh_budget_mpc.control.signals import Mode, Outlook, StepRecord
 from custom_components.kh_budget_mpc.influx import InfluxConfig, InfluxWriter, async_check_influx
+from custom_components.kh_budget_mpc.influx import client as client_module
 from custom_components.kh_budget_mpc.influx import writer as writer_module
 from custom_components.kh_budget_mpc.influx.query import async_query, quoted
 from tests.integration import house as home
@@ -150,6 +153,21 @@ async def test_a_hanging_server_holds_nothing_up_and_the_buffer_is_bounded(
     assert steps_in(influxd, database) == [0, *range(10, limit + 10)]
 
 
+async def test_a_write_that_hangs_is_given_up_and_sent_again(
+    hass, writer, proxy, influxd, database
+):
+    proxy.open.clear()
+    write(writer, 0)
+    await proxy.asked.wait()
+    await settle(hass, 11)
+    assert "TimeoutError" in writer.diagnostics()["problem"]
+    proxy.open.set()
+    await settle(hass, 31)
+    assert writer.diagnostics() == {"buffered_steps": 0, "dropped_steps": 0, "problem": None}
+    assert steps_in(influxd, database) == [0]
+    assert not async_get_clientsession(hass).closed
+
+
 async def test_a_refused_batch_does_not_block_later_ones(hass, writer, proxy, influxd, database):
     for step, proxy.status in enumerate((422, None)):
         write(writer, step)
@@ -168,19 +186,33 @@ async def test_closing_does_not_wait_for_the_server(hass, writer, proxy):
     await settle(hass)
 
 
+@pytest.fixture
+async def real_session(monkeypatch):
+    """The house's stand-in for Open-Meteo replaces the shared session."""
+    async with aiohttp.ClientSession() as session:
+        monkeypatch.setattr(client_module, "async_get_clientsession", lambda *_: session)
+        yield
+
+
+@pytest.mark.usefixtures("real_session")
 async def test_reauthentication_loses_no_step(hass, house, trained, login, influxd, database):
+    async def run(minutes):
+        # A write still under way would time out when the clock leaps.
+        for _ in range(minutes):
+            await settle(hass)
+            await house.run(1)
+        await settle(hass)
+
     wrong = login | {"influx_bucket": database, "influx_token": "old"}
     hass.config_entries.async_update_entry(trained, options=trained.options | wrong)
     assert await hass.config_entries.async_setup(trained.entry_id)
-    await house.run(31)
-    await settle(hass)
+    await run(31)
     assert home.standing(hass, trained)[0] == "controlling"
     [flow] = hass.config_entries.flow.async_progress()
     answers = {"influx_username": USER, "influx_token": PASSWORD}
     result = await hass.config_entries.flow.async_configure(flow["flow_id"], answers)
     assert result["reason"] == "reauth_successful"
-    await house.run(15)
-    await settle(hass)
+    await run(15)
     rows = influxd.rows("SELECT * FROM kh_budget_mpc_zone", database)
     assert [row["time"] - home.START.timestamp() for row in rows] == [0, 900, 1800, 2700]
     shown = hass.states.get(home.entity_id(hass, "sensor", "living", "delta"))

@@ -18,7 +18,7 @@ INFLUX = {"influx_url": "http://127.0.0.1:9", "influx_bucket": "heating", "influ
 
 @pytest.fixture
 def influx_write():
-    with patch("custom_components.kh_budget_mpc.influx.check.write_points") as write:
+    with patch("custom_components.kh_budget_mpc.influx.check.async_write_points") as write:
         yield write
 
 

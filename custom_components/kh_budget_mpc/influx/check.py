@@ -10,7 +10,7 @@ from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..urls import is_base_url
-from .client import write_points
+from .client import async_write_points
 from .config import (
     CONF_INFLUX_BUCKET,
     CONF_INFLUX_HISTORY,
@@ -34,7 +34,7 @@ async def async_check_influx(hass: HomeAssistant, options: Mapping[str, Any]) ->
         if config.bucket:
             now_s = int(dt_util.utcnow().timestamp())
             point = {"measurement": f"{DOMAIN}_check", "fields": {"ok": True}, "time": now_s}
-            await hass.async_add_executor_job(write_points, config, [point])
+            await async_write_points(hass, config, [point])
         field = CONF_INFLUX_HISTORY
         if config.history_database:
             await async_query(hass, config, f'SELECT "value" FROM "{DOMAIN}_check" LIMIT 1')

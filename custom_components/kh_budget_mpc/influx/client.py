@@ -1,55 +1,83 @@
-"""Writing through influxdb-client. All of it blocks, the import too: run it in an executor."""
+"""Writing through influxdb-client, on Home Assistant's shared session."""
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Iterable
+from types import SimpleNamespace
 from typing import Any
+
+import aiohttp
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.aiohttp_client import async_get_clientsession
+from homeassistant.util.ssl import get_default_context
 
 from .config import InfluxConfig, database_query
 from .errors import InfluxError, error_for
 
-_TIMEOUT_MS = 10_000
+_TIMEOUT_S = 10.0
 
 # The client's dictionary form: measurement, tags, fields and time in epoch seconds.
 Point = dict[str, Any]
 
 
-def write_points(config: InfluxConfig, points: Iterable[Point]) -> None:
+async def async_write_points(
+    hass: HomeAssistant, config: InfluxConfig, points: Iterable[Point]
+) -> None:
     """Write the points, leaving out NaN fields, or raise InfluxError."""
-    import influxdb_client
+    body = await hass.async_add_executor_job(_encode, points)
+    from influxdb_client.client.influxdb_client_async import InfluxDBClientAsync
     from influxdb_client.rest import ApiException
-    from urllib3.exceptions import HTTPError
+
+    def lend_session(connector: aiohttp.BaseConnector, **_: object) -> SimpleNamespace:
+        """The client closes what it is given, which must not be the shared session."""
+        session = async_get_clientsession(hass, config.verify_ssl)
+        return SimpleNamespace(request=session.request, close=connector.close)
+
+    # Without a context the client would load certificates on the event loop.
+    client = InfluxDBClientAsync(
+        config.url, client_session_type=lend_session, ssl_context=get_default_context()
+    )
+    try:
+        async with client, asyncio.timeout(_TIMEOUT_S):
+            await _async_post(client.api_client, config, body)
+    except ApiException as error:
+        raise error_for(error.status, error.body or error.reason) from error
+    except (TimeoutError, aiohttp.ClientError, ValueError) as error:
+        # The error's own text may quote the address or a header.
+        raise InfluxError(f"the connection failed ({type(error).__name__})") from error
+
+
+def _encode(points: Iterable[Point]) -> bytes:
+    """Runs in an executor, and so also loads all that the client would load on first use."""
+    import influxdb_client._async.api_client
+    import influxdb_client.client.influxdb_client_async
 
     lines = (influxdb_client.Point.from_dict(point, "s").to_line_protocol() for point in points)
-    body = "\n".join(filter(None, lines)).encode()
-    # A step is 15 minutes after the last, so no connection would be worth keeping.
-    with influxdb_client.InfluxDBClient(
-        config.url, timeout=_TIMEOUT_MS, verify_ssl=config.verify_ssl
-    ) as client:
-        api = client.api_client
-        api.default_headers.update(config.headers)
-        try:
-            try:
-                influxdb_client.WriteService(api).post_write(
-                    config.org or "-", config.bucket, body, precision="s"
-                )
-            except ApiException as error:
-                # Servers before 1.8, such as Debian's, lack the client's path.
-                if error.status != 404 or not _is_version_1(error.headers):
-                    raise
-                query = database_query(config.bucket) | {"precision": "s"}
-                api.call_api(
-                    "/write",
-                    "POST",
-                    query_params=list(query.items()),
-                    header_params={"Content-Type": "text/plain; charset=utf-8"},
-                    body=body,
-                )
-        except ApiException as error:
-            raise error_for(error.status, error.body or error.reason) from error
-        except (HTTPError, OSError, ValueError) as error:
-            # The error's own text may quote the address or a header.
-            raise InfluxError(f"the connection failed ({type(error).__name__})") from error
+    return "\n".join(filter(None, lines)).encode()
+
+
+async def _async_post(api: Any, config: InfluxConfig, body: bytes) -> None:
+    from influxdb_client import WriteService
+    from influxdb_client.rest import ApiException
+
+    api.default_headers.update(config.headers)
+    try:
+        await WriteService(api).post_write_async(
+            config.org or "-", config.bucket, body, precision="s"
+        )
+    except ApiException as error:
+        # Servers before 1.8, such as Debian's, lack the client's path.
+        if error.status != 404 or not _is_version_1(error.headers):
+            raise
+        query = database_query(config.bucket) | {"precision": "s"}
+        await api.call_api(
+            "/write",
+            "POST",
+            query_params=list(query.items()),
+            header_params={"Content-Type": "text/plain; charset=utf-8"},
+            body=body,
+        )
 
 
 def _is_version_1(headers: Any) -> bool:

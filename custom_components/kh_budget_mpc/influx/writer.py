@@ -19,7 +19,7 @@ from ..control.results import Decision
 from ..control.signals import Mode, Outlook, StepRecord
 from ..control.units import STEP_S, STEPS_PER_DAY
 from ..outage import Outage
-from .client import Point, write_points
+from .client import Point, async_write_points
 from .config import InfluxConfig
 from .errors import AuthError, InfluxError, RejectedError
 from .points import Step
@@ -114,7 +114,7 @@ class InfluxWriter:
             newest = self._newest if len(batch) == len(self._buffer) else None
             points = chain(*batch, newest.future_points() if newest else ())
             try:
-                await self._hass.async_add_executor_job(write_points, self._config, points)
+                await async_write_points(self._hass, self._config, points)
             except RejectedError as error:
                 # Sending these again would hold up every later step.
                 self._dropped_steps += len(batch)
