@@ -105,6 +105,7 @@ class FlowControl:
         elif self._may_write(value_c, urgent, now_s):
             self._writes.append((now_s, not urgent and self._written_c not in (None, value_c)))
             self._written_c = value_c
+            self._hand_back.note_write(self.setpoint, value_c)
             await self._setpoint.async_write(value_c, now_s)
 
     def hold(self, now_s: float) -> None:

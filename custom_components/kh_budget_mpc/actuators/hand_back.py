@@ -31,6 +31,7 @@ from .timing import HOUR_S, MINUTE_S, Pause, Stopwatch
 _HAND_BACKS: HassKey[dict[str, HandBack]] = HassKey(f"{DOMAIN}_hand_backs")
 _STORE_NAME = "restore"
 _OVERDUE_S = 15 * MINUTE_S
+_MODE_PATIENCE_S = 2 * MINUTE_S
 _NOT_LOADED = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 
 
@@ -86,6 +87,11 @@ class HandBack:
 
     async def async_borrow(self, *wanted: tuple[Role, Knob[Any]]) -> bool:
         """Store how these are set, unless we know already. False if that could not be done."""
+        for role, knob in wanted:
+            loan = self._find(role, knob)
+            # It was on for someone else's purpose, such as a hot water boost, which has ended.
+            if role is Role.SERVER_CONTROL and loan and loan.item.value and knob.value is False:
+                self._loans.remove(loan)
         new = [
             Loan.of(self.hass, self._config, restore_record.as_found(role, knob, self._config))
             for role, knob in wanted
@@ -104,10 +110,16 @@ class HandBack:
                 loan.use()
         return self._stored
 
-    def leave_at_least(self, setpoint_c: float | None) -> None:
+    def note_write(self, setpoint: Knob[float], value_c: float) -> None:
+        """Remember a setpoint of ours, so that its late arrival is not taken for a rival's."""
+        if loan := self._find(Role.SETPOINT, setpoint):
+            loan.written_c.append(value_c)
+
+    async def async_leave_at_least(self, setpoint: Knob[float], value_c: float | None) -> None:
         """Name the lowest setpoint that may be given back."""
-        for loan in self._loans:
-            loan.survival_c = setpoint_c
+        loan = self._find(Role.SETPOINT, setpoint)
+        if loan and loan.set_floor(value_c, self._now_s()):
+            await self._async_save()
 
     def release(self) -> None:
         """Everything is due."""
@@ -171,28 +183,31 @@ class HandBack:
             loan.due_s = now_s
         if self._is_back(loan):
             return loan.settled(now_s)
+        loan.away_s = now_s
         if loan.knob.state is None or loan.target is None:
             return self._is_abandoned(loan, now_s)
-        if loan.may_retry(now_s):
+        if not self._awaits_mode(loan, now_s) and loan.may_retry(now_s):
             await loan.async_try(now_s)
         return False
 
     def _is_back(self, loan: Loan) -> bool:
         """Whether it has its former value, or is no longer ours to set."""
-        role, knob = loan.item.role, loan.knob
+        role, knob, found = loan.item.role, loan.knob, loan.item.value
         if knob.state is not None and loan.target is not None and knob.holds(loan.target):
+            return True
+        if role is Role.SETPOINT and found == 0 and knob.holds(found):
+            # No override was in force, and ours has lapsed. A write would begin another.
             return True
         if role is Role.PROHIBIT:
             # Without server control a prohibit does nothing, and may be out of reach.
             gates = (gate for gate in self._loans if gate.item.role is Role.SERVER_CONTROL)
             return knob.value is None and any(gate.knob.value is False for gate in gates)
+        if role is Role.SERVER_CONTROL:
+            # We never switch off what we found on, so whoever did has the last word.
+            return found is True
         if role in (Role.SETPOINT, Role.MODE) and self._left_flow_mode():
             return True
-        # Another writer has the setpoint: it has moved since our attempt, but not to our value.
-        moved = (
-            loan.attempts > 0 and knob.value is not None and not knob.same(knob.value, loan.before)
-        )
-        return role is Role.SETPOINT and moved
+        return loan.taken_over
 
     def _left_flow_mode(self) -> bool:
         """A mode that someone chose stays, and a flow write in it could set something else."""
@@ -208,6 +223,13 @@ class HandBack:
             and knob.value != loan.flow_option
             for loan in self._loans
         )
+
+    def _awaits_mode(self, loan: Loan, now_s: float) -> bool:
+        """After a restart the setpoint may load before the mode, which may not be flow any more."""
+        from_disk = loan.item.role is Role.SETPOINT and not loan.written_c
+        modes = (other.knob.value for other in self._loans if other.item.role is Role.MODE)
+        unknown = from_disk and None in modes
+        return loan.mode_unknown.update(unknown, now_s) < _MODE_PATIENCE_S and unknown
 
     def _is_abandoned(self, loan: Loan, now_s: float) -> bool:
         """Whether an entity has been gone for a day, and the options no longer name it."""

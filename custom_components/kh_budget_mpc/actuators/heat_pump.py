@@ -113,7 +113,10 @@ class HeatPump:
             if command is not None and self._may_drive(command, now_s):
                 self._take_control()
                 await self._async_drive(command, now_s)
-                self._hand_back.leave_at_least(command.survival_c)
+                # A rescue asks no model, so it knows nothing of the frost.
+                if not command.urgent:
+                    setpoint = self._flow.setpoint
+                    await self._hand_back.async_leave_at_least(setpoint, command.survival_c)
                 self._prohibit.observe(heat_kw, self._activity, now_s)
             else:
                 self._let_go()

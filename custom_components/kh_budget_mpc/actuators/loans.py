@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from math import inf
+from collections import deque
+from dataclasses import dataclass, field, replace
+from math import ceil, inf
 from typing import Any
 
 from homeassistant.core import HomeAssistant
 
+from ..control.units import DAY_S
 from .config import HeatPumpConfig
 from .knobs import Knob, Selector, Switch
 from .restore_record import Item, Role
 from .setpoint import Setpoint
-from .timing import HOUR_S, JITTER_S, MINUTE_S
+from .timing import HOUR_S, JITTER_S, MINUTE_S, Spell
 
 LONGEST_RETRY_S = 15 * MINUTE_S
 # For writes that may wear the unit's memory or annoy a cloud, once the first tries have failed.
@@ -32,8 +34,12 @@ class Loan:
     attempts: int = 0
     tried_s: float = -inf
     before: Any = None
-    # A setpoint found in autumn may be too low to be left in this frost.
-    survival_c: float | None = None
+    # When it was last seen not to be back.
+    away_s: float = -inf
+    # The controller's last setpoints, any of which a slow route may yet deliver.
+    written_c: deque[float] = field(default_factory=lambda: deque(maxlen=4))
+    floor_needed_s: float = -inf
+    mode_unknown: Spell = field(default_factory=Spell)
 
     @classmethod
     def of(cls, hass: HomeAssistant, config: HeatPumpConfig, item: Item) -> Loan:
@@ -54,7 +60,7 @@ class Loan:
         if isinstance(knob, Setpoint):
             middle_c = (config.supply_min_c + config.supply_max_c) / 2
             found_c = middle_c if item.value is None else float(item.value)
-            return knob.allowed_c(max(found_c, self.survival_c or -inf))
+            return knob.allowed_c(max(found_c, item.lowest_c or -inf))
         if not isinstance(knob, Selector) or item.value in knob.options:
             return item.value
         if item.position is not None and 0 <= item.position < len(knob.options):
@@ -68,13 +74,36 @@ class Loan:
         ours = self.item.flow_option
         return self.config.profile.modes.flow_option(options, ours or self.config.flow_option)
 
+    @property
+    def taken_over(self) -> bool:
+        """Whether another writer has moved the setpoint since our attempt."""
+        knob, value_c = self.knob, self.knob.value
+        if not isinstance(knob, Setpoint) or not self.attempts:
+            return False
+        if value_c is None or self.before is None:
+            return False
+        # An idle setpoint may be ours from before a crash, and a house must not be left on it.
+        idle_c = knob.allowed_c(min(value_c, self.item.lowest_c or self.config.supply_min_c))
+        return not any(knob.same(value_c, c) for c in (self.before, idle_c, *self.written_c))
+
+    def set_floor(self, survival_c: float | None, now_s: float) -> bool:
+        """Say whether the item changed. It rises by whole degrees, and falls only after a day."""
+        item = self.item
+        found_c = float(item.value or -inf)
+        lowest_c = ceil(survival_c) if survival_c and survival_c > found_c else None
+        lower = (lowest_c or -inf) < (item.lowest_c or -inf)
+        if lower and now_s - self.floor_needed_s < DAY_S:
+            return False
+        self.item, self.floor_needed_s = replace(item, lowest_c=lowest_c), now_s
+        return self.item != item
+
     def use(self) -> None:
         """The controller takes it, perhaps again."""
         self.in_use, self.due_s, self.attempts, self.tried_s = True, None, 0, -inf
 
     def settled(self, now_s: float) -> bool:
-        """Whether an echo of the last write, ours or the controller's, would have gone by now."""
-        since_s = max(self.tried_s, now_s if self.due_s is None else self.due_s)
+        """Whether an echo of the last write, or a booting bridge's default, would have gone."""
+        since_s = max(self.away_s, now_s if self.due_s is None else self.due_s)
         return now_s - since_s >= self.config.profile.confirm_s - JITTER_S
 
     def may_retry(self, now_s: float) -> bool:

@@ -109,7 +109,7 @@ class Prohibit:
 
     async def _async_stop(self, switch: Keeper[bool], now_s: float) -> None:
         if (gate := self.server_control) is not None:
-            if gate.knob.value is not True:
+            if gate.knob.state is not None and gate.knob.value is not True:
                 self._we_took_server_control = True
             await gate.async_keep(True, now_s)
             if gate.knob.value is not True:

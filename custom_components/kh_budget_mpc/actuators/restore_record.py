@@ -33,6 +33,8 @@ class Item:
     # For the mode: where the option stood, in case the firmware's language changes meanwhile.
     position: int | None = None
     flow_option: str | None = None
+    # For the setpoint: one found in autumn may be too low to be left in this frost.
+    lowest_c: float | None = None
 
     def __post_init__(self) -> None:
         if not valid_entity_id(self.entity_id) or not isinstance(self.registry_id, str | None):
@@ -42,6 +44,8 @@ class Item:
             raise ValueError(f"not a value for the {self.role}: {self.value!r}")
         if not isinstance(self.position, int | None):
             raise ValueError(f"not a position: {self.position!r}")
+        if not isinstance(self.lowest_c, int | float | None):
+            raise ValueError(f"not a temperature: {self.lowest_c!r}")
 
 
 def to_dict(items: list[Item]) -> dict[str, Any]:

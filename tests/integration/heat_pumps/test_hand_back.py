@@ -12,13 +12,24 @@ from homeassistant.util.file import WriteError
 
 from custom_components.kh_budget_mpc.actuators import async_remove_heat_pump
 from simulation_harness.devices.ftc import ZoneMode
-from tests.integration.heat_pumps.home import BRIDGES_WITH_PROHIBIT, ECODAN_BRIDGES, RESTORE_KEY
+from tests.integration.heat_pumps.home import (
+    BRIDGES_WITH_PROHIBIT,
+    ECODAN_BRIDGES,
+    LOCAL_BRIDGES,
+    RESTORE_KEY,
+)
 
 
 async def stop_heat(home):
     await home.start_pump(allow_prohibit=True)
     await home.drive(24.0, 6, prohibit=True)
     assert (home.ftc.mode, home.ftc.flow_c <= 25) == (ZoneMode.FLOW, True)
+
+
+async def start_in_flow_mode(home, found_c):
+    home.ftc.mode, home.ftc.flow_c = ZoneMode.FLOW, found_c
+    await home.run(15 if home.profile == "melcloud" else 2)
+    await home.start_pump()
 
 
 async def crash(home):
@@ -236,3 +247,157 @@ async def test_removal_during_an_outage_leaves_no_file_but_goes_on_trying(hass, 
     await home.run(4)
     home.assert_as_found()
     assert RESTORE_KEY not in home.storage
+
+
+@pytest.mark.parametrize("profile", ["esphome_cn105", "procon_modbus", "melcloud"])
+@pytest.mark.parametrize(("last_c", "crashes"), [(28.0, False), (45.0, False), (24.0, True)])
+async def test_our_last_write_landing_late_does_not_end_the_hand_back(hass, home, last_c, crashes):
+    minutes = 35 if home.profile == "melcloud" else 6
+    await start_in_flow_mode(home, 35.0)
+    await home.drive(38.0, minutes)
+    home.ftc.rejects = {"flow_c"}
+    await home.drive(last_c)
+    on_its_way_c = home.setpoints()[-1]
+    assert on_its_way_c != 38.0
+    if crashes:
+        await crash(home)
+        await home.devices.async_attach(hass)
+        await home.start_pump()
+    await home.drive(None)
+
+    home.ftc.rejects, home.ftc.flow_c = set(), on_its_way_c
+    await home.run(2 * minutes)
+
+    assert home.ftc.flow_c == 35.0
+    assert RESTORE_KEY not in home.storage
+
+
+@pytest.mark.parametrize("profile", LOCAL_BRIDGES)
+async def test_a_setpoint_that_another_writer_has_taken_is_left_to_it(home):
+    await start_in_flow_mode(home, 35.0)
+    await home.drive(38.0, 3)
+    await home.pump.async_stop()
+    writes = len(home.setpoints())
+
+    home.ftc.flow_c = 31.0
+    await home.run(10)
+
+    assert (home.ftc.flow_c, len(home.setpoints())) == (31.0, writes)
+    assert RESTORE_KEY not in home.storage
+
+
+@pytest.mark.parametrize("way", ["crash", "rescue"])
+async def test_the_frost_floor_outlives_a_crash_and_a_rescue(hass, home, way):
+    await start_in_flow_mode(home, 25.0)
+    await home.drive(38.0, 3, survival_c=29.6)
+
+    if way == "crash":
+        await crash(home)
+        await home.devices.async_attach(hass)
+        await home.start_pump()
+    else:
+        await home.drive(40.0, urgent=True)
+        home.freezer.tick(2 * 86400)
+        await home.drive(40.0, 2, urgent=True)
+        await home.pump.async_stop()
+
+    assert home.ftc.flow_c == 30.0
+
+
+async def test_the_frost_floor_is_stored_seldom_and_goes_a_day_after_the_frost(home):
+    await start_in_flow_mode(home, 25.0)
+    await home.drive(38.0, 3)
+
+    with patch.object(Store, "async_save", autospec=True, side_effect=Store.async_save) as save:
+        for survival_c in 5 * (None, 24.2, 27.1, 27.9, 28.1, 26.0):
+            await home.drive(38.0, survival_c=survival_c)
+    assert save.call_count == 2
+
+    home.freezer.tick(86400)
+    await home.drive(38.0, 2)
+    await home.pump.async_stop()
+    assert home.ftc.flow_c == 25.0
+
+
+@pytest.mark.parametrize("profile", BRIDGES_WITH_PROHIBIT)
+async def test_what_a_bridge_shows_as_it_boots_does_not_end_the_hand_back(home):
+    await stop_heat(home)
+    home.bridge.online = False
+    await home.run()
+    await home.pump.async_stop()
+    await home.run(5)
+
+    # Until it has read the unit, it shows its defaults.
+    ftc, home.bridge.online = home.ftc, True
+    ftc.mode, ftc.server_control, ftc.prohibit = ZoneMode.ROOM, False, False
+    await home.run()
+    ftc.mode, ftc.server_control, ftc.prohibit = ZoneMode.FLOW, True, True
+    await home.run(5)
+
+    home.assert_as_found()
+
+
+@pytest.mark.parametrize("profile", BRIDGES_WITH_PROHIBIT)
+@pytest.mark.parametrize("stops_again", [False, True])
+async def test_server_control_found_on_for_a_hot_water_boost_is_not_left_on(home, stops_again):
+    """F1p/Home-Assistant-Mitsubishi-CN105-to-MQTT 10 and 37"""
+    home.ftc.server_control = True
+    await home.run()
+    await stop_heat(home)
+    await home.drive(38.0, 3)
+    home.ftc.server_control = False
+    await home.drive(38.0, 3)
+    await home.drive(24.0, 4, prohibit=stops_again)
+    assert home.ftc.prohibited == stops_again
+
+    await home.pump.async_stop()
+    await home.run(4)
+
+    home.assert_as_found()
+    assert RESTORE_KEY not in home.storage
+
+
+@pytest.mark.parametrize("profile", ["generic"])
+async def test_an_override_that_lapsed_while_the_hub_was_down_is_not_renewed(hass, home):
+    await home.start_pump(keep_alive_s=30)
+    await home.drive(38.0, 3)
+    await crash(home)
+    await home.run(3)
+    await home.devices.async_attach(hass)
+    since_s = home.now_s
+
+    await home.start_pump(keep_alive_s=30)
+    await home.run(20)
+
+    assert (home.setpoints(since_s), home.problems) == ([], set())
+
+
+@pytest.mark.parametrize("profile", BRIDGES_WITH_PROHIBIT)
+async def test_an_outage_during_a_stop_does_not_make_server_control_ours(home):
+    home.ftc.server_control = True
+    await home.run()
+    await stop_heat(home)
+    home.bridge.online = False
+    await home.drive(24.0, 3, prohibit=True)
+    home.bridge.online = True
+
+    await home.drive(38.0, 5)
+
+    assert (home.ftc.server_control, home.ftc.prohibited) == (True, False)
+
+
+@pytest.mark.parametrize("profile", ["procon_modbus"])
+@pytest.mark.parametrize(("mode", "left_c"), [(ZoneMode.CURVE, 38.0), (None, 35.0)])
+async def test_after_a_crash_the_setpoint_waits_a_little_for_the_mode(hass, home, mode, left_c):
+    await home.start_pump()
+    await home.drive(38.0, 3)
+    await crash(home)
+    home.devices.forced = {"mode_entity": "unknown"}
+    await home.devices.async_attach(hass)
+    await home.start_pump()
+
+    if mode:
+        home.ftc.mode, home.devices.forced = mode, {}
+    await home.run(4)
+
+    assert home.ftc.flow_c == left_c
