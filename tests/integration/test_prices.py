@@ -116,6 +116,7 @@ SHAPES = {
     },
     "epex": {"data": both(15, "start_time", "end_time", "price_per_kwh", text=ISO)},
     "epex, old": {"data": both(60, "start_time", "end_time", "price_eur_per_mwh", 1000, ISO)},
+    "epex, old, GB": {"data": both(30, "start_time", "end_time", "price_pence_per_kwh", 100, ISO)},
 }
 
 

@@ -7,8 +7,14 @@ from homeassistant.core import HomeAssistant, State
 from .feed import PriceFeed, has_items
 from .rates import Rate, parse_rates
 
-# The key names the unit; the last two are from earlier releases.
-_SCALES = {"price_per_kwh": 1.0, "price_ct_per_kwh": 1e-2, "price_eur_per_mwh": 1e-3}
+# The key names the unit; all but the first are from earlier releases.
+_SCALES = {
+    "price_per_kwh": 1.0,
+    "price_ct_per_kwh": 1e-2,
+    "price_pence_per_kwh": 1e-2,
+    "price_eur_per_mwh": 1e-3,
+    "price_gbp_per_mwh": 1e-3,
+}
 
 
 def _price_keys(state: State) -> list[str]:
