@@ -43,10 +43,10 @@ class Bench:
         self.set("sensor.flow", flow_l_min, "L/min")
         self.set("number.setpoint", setpoint_c)
 
-    def read(self, minutes=1, activity=None):
+    def read(self, minutes=1, activity=None, in_control=False):
         for _ in range(minutes):
             self.time_s += 60
-            sample = self.reader.read(self.time_s, self.states.get, activity)
+            sample = self.reader.read(self.time_s, self.states.get, activity, None, in_control)
         return sample
 
     def room(self, value, minutes=1, unit="°C"):
@@ -122,6 +122,65 @@ def test_a_real_fall_is_believed_within_minutes_and_a_real_rise_later():
     assert bench.room(13, minutes=4) == 13
     assert isnan(bench.room(20, minutes=10))
     assert bench.room(20, minutes=10) == 20
+
+
+@pytest.mark.parametrize(
+    ("before_c", "value", "unit"),
+    [(21, 0, "°C"), (9, 0, "°C"), (21, 0, "°F"), (21, 21.3, "°F"), ("unknown", 0, "°C")],
+)
+def test_a_failure_value_is_never_taken_for_frost(before_c, value, unit):
+    bench = Bench()
+    bench.room(before_c)
+    bench.room("unavailable", minutes=90)
+    assert isnan(bench.room(value, minutes=30 * 60, unit=unit))
+    assert bench.faults() == {"sensor.room": "sensor_implausible"}
+    assert bench.room(19) == 19
+
+
+def test_a_room_that_really_freezes_is_believed():
+    bench = Bench()
+    for room_c in range(20, -5, -2):
+        assert bench.room(room_c, minutes=30) == room_c
+
+
+@pytest.mark.parametrize(("off_h", "believed"), [(1, False), (30, True)])
+def test_frost_after_a_restart_is_believed_only_if_there_was_time_for_it(off_h, believed):
+    before, after = Bench(), Bench()
+    before.room(21)
+    after.reader.restore(before.reader.to_dict())
+    after.time_s = off_h * 3600
+    assert (after.room(-3) == -3) == believed
+
+
+def test_water_that_reads_zero_is_not_a_spread():
+    bench = Bench(WATER)
+    bench.water(35, 30)
+    bench.read()
+    bench.water(35, 0)
+    assert bench.read().heat_kw == pytest.approx(0.25 * 5 * 4.18)
+    assert isnan(bench.read(10).heat_kw)
+
+
+@pytest.mark.parametrize(
+    ("supply_c", "heat_kw", "setpoints_c", "frozen"),
+    [
+        (23, 0, (25, 30), True),
+        (35, 5, (35, 31), True),
+        (21, 0, (25, 25), False),
+        (35, 5, (35, 35.5), False),
+        (35, 9, (40, 45), False),
+    ],
+    ids=["no start", "no change", "at rest", "steady", "flat out"],
+)
+def test_water_that_stands_still_is_frozen_if_our_setpoint_should_have_moved_it(
+    supply_c, heat_kw, setpoints_c, frozen
+):
+    bench = Bench(WATER | HEAT | {"supply_min_c": 25})
+    bench.set("sensor.heat", heat_kw, "kW")
+    for setpoint_c in setpoints_c:
+        bench.water(supply_c, supply_c - heat_kw, setpoint_c=setpoint_c)
+        sample = bench.read(150, in_control=True)
+    assert isnan(sample.heat_kw) == isnan(sample.supply_c) == frozen
 
 
 def test_a_room_may_drift_to_25_degrees():

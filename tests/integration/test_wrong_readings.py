@@ -5,6 +5,7 @@ from unittest.mock import patch
 import pytest
 
 from tests.integration.house import (
+    FOUND_SETPOINT_C,
     HEAT,
     OUTDOOR,
     ROOM,
@@ -14,6 +15,7 @@ from tests.integration.house import (
     open_issues,
     set_mode,
     standing,
+    start_again,
 )
 
 WINDOW = "binary_sensor.window"
@@ -54,13 +56,30 @@ async def test_a_meter_that_counts_whole_kilowatt_hours_is_not_steered_by(hass, 
 
 
 @pytest.mark.parametrize("zones", [{"living": {"room_entities": [ROOM, SECOND_ROOM]}}])
-async def test_one_of_two_sensors_failing_to_zero_does_not_move_the_mean(hass, house, controlling):
+async def test_one_of_two_sensors_failing_low_does_not_move_the_mean(hass, house, controlling):
     await house.run(20)
-    house.force(SECOND_ROOM, 0.0)
+    house.force(SECOND_ROOM, 3.0)
     await house.run(120)
     assert standing(hass, controlling) == ("controlling", "following_plan")
     true_c = sum(house.physics.rooms_c) / 2
     assert controlling.runtime_data.data.sample.room_c[0] == pytest.approx(true_c, abs=0.3)
+
+
+@pytest.mark.parametrize(("value", "unit"), [(0.0, "°C"), (20.9, "°F")])
+async def test_a_lone_sensor_that_leaps_to_frost_starts_no_rescue(
+    hass, house, controlling, value, unit
+):
+    """home-assistant/core 122187"""
+    await house.run(5)
+    house.force(ROOM, value, unit_of_measurement=unit)
+    await house.run(70)
+    assert await hass.config_entries.async_unload(controlling.entry_id)
+    await start_again(hass, controlling)
+    await house.run(70)
+    assert standing(hass, controlling) == ("fallback", "room_sensor_missing")
+    assert set(open_issues(hass)) == {"sensor_implausible"}
+    assert max(house.writes) < 38
+    assert house.setpoint_c == FOUND_SETPOINT_C
 
 
 @pytest.mark.parametrize(

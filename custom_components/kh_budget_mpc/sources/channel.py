@@ -9,6 +9,7 @@ from math import inf, isnan, nan
 
 from homeassistant.core import State
 
+from ..control.units import DAY_S
 from .units import GetState, number
 
 # What an Ecodan reports for a probe that is not connected.
@@ -19,7 +20,9 @@ _BRIDGE_S = 300.0
 _FALL_S, _RISE_S, _LEAP_S = 180.0, 900.0, 3600.0
 _LEAP_K = 12.0
 # The largest report threshold that sensors ship with is 2 K.
-_OPEN_PROBE_JUMP_K = 2.5
+_FAILURE_JUMP_K = 2.5
+# Zero in °C and in °F, which many devices report for no reading.
+_ZEROS_C = (0.0, -160 / 9)
 
 
 class Fault(StrEnum):
@@ -40,13 +43,15 @@ class Limits:
     lowest: float
     highest: float
     jump: float = inf
+    # It cannot reach frost without passing through the temperatures on the way.
+    indoors: bool = False
 
 
-ROOM = Limits(-20.0, 50.0, 4.0)
-FLOOR = Limits(-20.0, 60.0, 6.0)
+ROOM = Limits(-20.0, 50.0, 4.0, indoors=True)
+FLOOR = Limits(-20.0, 60.0, 6.0, indoors=True)
 OUTDOOR = Limits(-60.0, 60.0, 8.0)
 # A DS18B20 reads 85 °C after losing power. Water does jump: at hot-water runs and defrosts.
-WATER = Limits(-20.0, 84.0)
+WATER = Limits(-20.0, 84.0, indoors=True)
 FLOW = Limits(0.0, 5.0)
 # Heat is negative in a defrost. A Modbus register that is all ones reads 65.5 kW.
 HEAT = Limits(-30.0, 60.0)
@@ -74,6 +79,8 @@ class Channel:
     ) -> None:
         self.entity_id = entity_id
         self.fault: Fault | None = None
+        # When it last showed a number, believed or not.
+        self.shown_s = nan
         self._convert = convert
         self._limits = limits
         self._good = nan
@@ -88,20 +95,37 @@ class Channel:
         if isnan(value):
             self.fault = fault_of(state)
             return nan
+        if time_s - self.shown_s > DAY_S:
+            # Unwatched for this long, a house may really have frozen.
+            self._good = nan
+        self.shown_s = time_s
         self.fault = self._doubt(time_s, value)
         if self.fault is None:
             self._good, self._good_s, self._jumped_to = value, time_s, nan
             return value
         return self._good if abs(time_s - self._good_s) <= _BRIDGE_S else nan
 
+    def resume(self, good: float, shown_s: float) -> None:
+        """Go on from before a restart, which must not make a failure value credible."""
+        self._good, self.shown_s = good, shown_s
+
+    def _is_false_frost(self, value_c: float) -> bool:
+        """A zero out of nowhere, or a leap into frost, as when °C are labelled °F."""
+        fall_k = self._good - value_c
+        if any(abs(value_c - zero_c) < 1e-6 for zero_c in _ZEROS_C):
+            return not fall_k <= _FAILURE_JUMP_K
+        return value_c < 0 and fall_k > _LEAP_K
+
     def _doubt(self, time_s: float, value: float) -> Fault | None:
         limits = self._limits
         if not limits.lowest <= value <= limits.highest:
             return Fault.IMPLAUSIBLE
+        if limits.indoors and self._is_false_frost(value):
+            return Fault.IMPLAUSIBLE
         if limits.jump == inf or isnan(self._good):
             return None
         jump_k = value - self._good
-        if is_open_probe(value) and abs(jump_k) > _OPEN_PROBE_JUMP_K:
+        if is_open_probe(value) and abs(jump_k) > _FAILURE_JUMP_K:
             return Fault.STUCK
         if abs(jump_k) <= limits.jump or abs(time_s - self._good_s) > _LEAP_S:
             return None

@@ -11,6 +11,9 @@ _HEATED_C = 27.0
 _PHASE_S, _AT_SETPOINT_S = 600.0, 1800.0
 # Tank water may pass the supply probe for this long after a hot-water run.
 _SETTLING_S = 1200.0
+_ALL_UNCHANGED_S, _UNANSWERED_S = 3 * 3600.0, 2 * 3600.0
+# A setpoint this far from the supply starts the compressor, or changes its output.
+_ANSWERED_K = 2.0
 
 
 class _Watch:
@@ -87,3 +90,42 @@ class HeatWatch(_Watch):
             self._at_setpoint_s += elapsed_s
             self._refuted |= self._at_setpoint_s >= _AT_SETPOINT_S
         return frozen
+
+
+class BridgeWatch:
+    """A bridge or cloud that has lost the unit keeps showing its last readings, all of them.
+
+    So none can refute another, and only our own setpoint is left to tell by.
+    """
+
+    def __init__(self, idle_c: float) -> None:
+        self._idle_c = idle_c
+        self._readings: list[float] = []
+        self._unchanged_s = self._unanswered_s = 0.0
+        self._followed = False
+
+    def is_frozen(
+        self,
+        supply_c: float,
+        return_c: float,
+        heat_kw: float,
+        setpoint_c: float,
+        heating: bool,
+        elapsed_s: float,
+    ) -> bool:
+        """`setpoint_c` is NaN unless it is ours; `heating` is False for hot water or a defrost."""
+        if isnan(supply_c):
+            return False
+        readings = [value for value in (supply_c, return_c, heat_kw) if not isnan(value)]
+        if readings != self._readings:
+            self._readings, self._followed = readings, False
+            self._unchanged_s = self._unanswered_s = 0.0
+        if heat_kw >= _STOPPED_KW:
+            # A unit at its limit is steady too, but has not been at the setpoint.
+            self._followed |= abs(setpoint_c - supply_c) <= 1
+            unanswered = self._followed and abs(setpoint_c - supply_c) >= _ANSWERED_K
+        else:
+            unanswered = setpoint_c >= max(supply_c, self._idle_c) + _ANSWERED_K
+        self._unchanged_s += elapsed_s
+        self._unanswered_s += elapsed_s * (unanswered or not heating)
+        return self._unchanged_s >= _ALL_UNCHANGED_S and self._unanswered_s >= _UNANSWERED_S

@@ -151,6 +151,7 @@ class SampleReader:
             t.channel.entity_id: {
                 **t.habits.to_dict(),
                 "offset_k": None if isnan(t.offset_k) else t.offset_k,
+                "shown_s": None if isnan(t.channel.shown_s) else t.channel.shown_s,
             }
             for t in self.thermometers()
         }
@@ -161,3 +162,5 @@ class SampleReader:
             if (learned := stored.get(thermometer.channel.entity_id)) is not None:
                 thermometer.habits.restore(learned)
                 thermometer.offset_k = units.number(learned["offset_k"])
+                shown_s = units.number(learned.get("shown_s"))
+                thermometer.channel.resume(units.number(learned["value_c"]), shown_s)

@@ -13,7 +13,7 @@ from ..config import Config
 from ..control.signals import Activity
 from . import channel, units
 from .channel import OPEN_PROBE_C, Channel, Fault, is_open_probe
-from .frozen import HeatWatch, SupplyWatch
+from .frozen import BridgeWatch, HeatWatch, SupplyWatch
 from .meter import PowerChannel
 from .units import GetState
 
@@ -90,6 +90,7 @@ class WaterReader:
         self._kj_per_l_k = float(config.options[const.CONF_FLUID_HEAT_CAPACITY])
         self._supply_probe, self._return_probe = _Probe(), _Probe()
         self._supply_watch, self._heat_watch = SupplyWatch(), HeatWatch()
+        self._bridge_watch = BridgeWatch(float(config.options[const.CONF_SUPPLY_MIN]))
 
     def channels(self) -> Iterator[Channel]:
         """The entities that are read."""
@@ -134,9 +135,14 @@ class WaterReader:
             # Bridges work out their heat figure from the same probes.
             heat_kw = nan
 
-        supply_c, heat_kw = self._without_frozen(
-            supply_c, heat_kw, setpoint_c if in_control else nan, activity, elapsed_s
-        )
+        ours_c, heating = setpoint_c if in_control else nan, activity is Activity.HEATING
+        shown_kw = heat_kw if self._heat else self._from_flow_kw(flow_l_per_s, supply_c - return_c)
+        if self._supply and self._bridge_watch.is_frozen(
+            supply_c, return_c, shown_kw, ours_c, heating, elapsed_s
+        ):
+            self._supply.fault = Fault.STUCK
+            return Water(nan, nan, nan, nan, heat_is_late=False)
+        supply_c, heat_kw = self._without_frozen(supply_c, heat_kw, ours_c, heating, elapsed_s)
         from_flow_kw = self._from_flow_kw(flow_l_per_s, supply_c - return_c)
         late = bool(self._heat and self._heat.meter.slow)
         if isnan(heat_kw) or (self._heat and self._heat.coarse and not isnan(from_flow_kw)):
@@ -147,9 +153,8 @@ class WaterReader:
         return Water(supply_c, return_c, heat_kw, power_kw, late)
 
     def _without_frozen(
-        self, supply_c: float, heat_kw: float, ours_c: float, activity: Activity, elapsed_s: float
+        self, supply_c: float, heat_kw: float, ours_c: float, heating: bool, elapsed_s: float
     ) -> tuple[float, float]:
-        heating = activity is Activity.HEATING
         watched_s = elapsed_s / (
             _SLOW_METER_PATIENCE if self._heat and self._heat.meter.slow else 1
         )

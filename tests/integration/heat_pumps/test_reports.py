@@ -209,6 +209,22 @@ async def test_a_cloud_gets_few_writes_and_is_left_alone_after_a_lockout(hass, h
     assert not open_issues(hass)
 
 
+@pytest.mark.parametrize("profile", ["f1p_mqtt", "procon_modbus", "melcloud"])
+async def test_a_bridge_that_keeps_showing_its_last_readings_is_not_believed(hass, home):
+    """F1p/Home-Assistant-Mitsubishi-CN105-to-MQTT 41, home-assistant/home-assistant.io 22158"""
+    await take_control(home)
+    shown = {"supply_entity": "22.5", "return_entity": "22.5", "heat_entity": "0.0"}
+    home.devices.forced = shown | {"flow_entity": "0"}
+
+    await home.run_until(lambda: "sensor_stuck" in open_issues(hass), 210)
+    await home.run(15)
+    assert standing(hass, home.entry) == ("degraded", "heat_sensor_missing")
+
+    home.devices.forced = {}
+    await home.run_until(lambda: standing(hass, home.entry)[0] == "controlling", 30)
+    assert "sensor_stuck" not in open_issues(hass)
+
+
 @pytest.mark.parametrize("profile", ["generic"])
 async def test_a_setpoint_that_expires_is_kept_alive_until_we_leave(hass, home):
     """home-assistant/core 89763"""
@@ -222,6 +238,7 @@ async def test_a_setpoint_that_expires_is_kept_alive_until_we_leave(hass, home):
     await home.run(5)
 
     assert (home.ftc.mode, home.setpoints(left_s)) == (ZoneMode.CURVE, [])
+    assert RESTORE_KEY not in home.storage
 
 
 @pytest.mark.parametrize("profile", ["generic"])
