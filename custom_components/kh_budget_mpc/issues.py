@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
 from .const import DOCS_URL, DOMAIN, LOGGER
-from .control.results import Reason
+from .control.results import Reason, Shortfall
 from .control.units import STEP_S
 from .problems import Problem
 from .snapshot import Snapshot
@@ -30,7 +30,8 @@ def control_problems(snapshot: Snapshot) -> Iterator[Problem]:
     if decision is not None and decision.reason is Reason.SOLVE_FAILED:
         yield Problem("solve_failed", patience_s=4 * STEP_S)
     if decision is not None and decision.shortfall is not None:
-        yield Problem(decision.shortfall.value)
+        stopped = decision.shortfall is Shortfall.HEAT_PUMP_NOT_HEATING
+        yield Problem(decision.shortfall.value, is_error=stopped)
 
 
 @dataclass

@@ -103,6 +103,28 @@ def test_a_budget_that_cannot_be_met_is_explained(tmp_path, house, limits, cause
     assert supervisor.tick(site.sample(), Mode.ACTIVE).decision.shortfall is cause
 
 
+def test_a_heat_pump_that_does_not_heat_is_reported_within_hours_and_excused():
+    site, supervisor, loop = in_control()
+
+    def after(hours):
+        for _ in range(4 * hours):
+            loop.run_step()
+        return supervisor.tick(site.sample(), Mode.ACTIVE).decision
+
+    after(2)
+    site.heat_pump.demand = False
+    assert after(3).shortfall is None
+    noticed, later = after(3), after(12)
+    assert noticed.shortfall is later.shortfall is Shortfall.HEAT_PUMP_NOT_HEATING
+    assert later.zones[0].balance_kh >= noticed.zones[0].balance_kh
+    assert later.zones[0].excused_total_kh > 10
+
+    site.heat_pump.demand = True
+    assert after(1).shortfall is None
+    zone = after(12).zones[0]
+    assert zone.comfort_c > zone.lower_c - 0.3
+
+
 def test_failed_solves_follow_the_last_plan_for_an_hour_and_then_hand_back():
     _, _, loop = in_control()
     loop.run_step()

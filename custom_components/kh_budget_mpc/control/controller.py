@@ -11,7 +11,7 @@ import numpy as np
 
 from .budget import bound_shift_k
 from .context import PlanContext, comfort_c, comfort_map
-from .explain import ShortfallWatch, intent
+from .explain import ShortfallWatch, SilenceWatch, intent
 from .heat_planner import HeatPlanner
 from .history import History
 from .learner import Learner
@@ -20,7 +20,7 @@ from .margins import Margins
 from .objectives import stage_weights
 from .planner import Problem, SolveError
 from .predictors.base import Dataset, Model
-from .results import Decision, Plan, Reason, Status
+from .results import Decision, Plan, Reason, Shortfall, Status
 from .settings import Objective, Settings
 from .signals import Excuse, Outlook, StepRecord
 from .stand_ins import Expectations, completed
@@ -61,7 +61,7 @@ class Controller:
         self._planner = _planner(settings)
         self._comfort_map = comfort_map(settings)
         self._expectations = Expectations(_PAST_STEPS)
-        self._shortfall = ShortfallWatch()
+        self._shortfall, self._silence = ShortfallWatch(), SilenceWatch()
         self._plan: Plan | None = None
         self._booked_s: int | None = None
         self._issue_due = False
@@ -146,9 +146,14 @@ class Controller:
             return  # η(0) = 0, and no quarter hour passes when a clock is set back.
         if (missed := (record.end_s - before_s) // STEP_S - 1) > 0:
             self.ledger.skip(missed)
-        given = record.excuse or (None,) * past.zone_count
-        excuses = [excuse or (None if in_control else Excuse.NOT_IN_CONTROL) for excuse in given]
         now_c = self._comfort_now_c(past)
+        cold = bool((now_c < outlook.lower_c[0]).any())
+        min_kw = self.learner.heat_pump.min_kw(self.settings.heat_pump)
+        wanted = in_control and self._plan is not None and bool(self._plan.heat_kw[0] >= min_kw)
+        self._silence.observe(asked=wanted, heat_kw=record.heat_kw, min_kw=min_kw, cold=cold)
+        fault = Excuse.HEAT_PUMP_FAULT if self._silence.silent else None
+        common = fault if in_control else Excuse.NOT_IN_CONTROL
+        excuses = [excuse or common for excuse in record.excuse or (None,) * past.zone_count]
         epsilon_k = self.margins.epsilon_k(self.settings.tuning.coverage)
         self.ledger.book(now_c, outlook, excuses, epsilon_k[:_FINE_STEPS].max(axis=0))
 
@@ -157,7 +162,7 @@ class Controller:
         if not any(excuses) and self.settings.tuning.guarded_learning:
             self.learner.heat_pump = self.learner.heat_pump.after_step(record.heat_kw, flat_out)
         self._shortfall.observe(
-            cold=not any(excuses) and bool((now_c < outlook.lower_c[0]).any()),
+            cold=cold and not any(excuses),
             flat_out=flat_out or asked > 0.85 * self.learner.heat_pump.peak_input,
             at_supply_limit=record.supply_c > self.settings.heat_pump.supply_max_c - 1.5,
             in_debt=any(account.overspent for account in self.ledger.accounts.values()),
@@ -166,7 +171,7 @@ class Controller:
     def _decide(self, outlook: Outlook, past: Dataset) -> Decision:
         epsilon_k = self.margins.epsilon_k(self.settings.tuning.coverage)
         delta_k = self.bound_shift_k(epsilon_k)
-        report, model = self.learner.report, self.learner.model
+        report, model, silent = self.learner.report, self.learner.model, self._silence.silent
         shown_k = delta_k[0] if report.ready else np.full(past.zone_count, np.nan)
         decision = Decision(
             start_s=outlook.start_s,
@@ -174,7 +179,7 @@ class Controller:
             reason=self.learner.waiting_for,
             zones=self.ledger.reports(self._comfort_now_c(past), outlook, shown_k),
             model=report,
-            shortfall=self._shortfall.cause,
+            shortfall=Shortfall.HEAT_PUMP_NOT_HEATING if silent else self._shortfall.cause,
         )
         status, reason = self._health(outlook)
         if status is Status.FALLBACK:

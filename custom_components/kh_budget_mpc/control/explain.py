@@ -12,6 +12,8 @@ from .settings import Objective
 from .units import STEPS_PER_DAY, STEPS_PER_HOUR
 
 _AHEAD = 8 * STEPS_PER_HOUR
+# Longer than a legionella run keeps heat from the house.
+_UNANSWERED_STEPS = 4 * STEPS_PER_HOUR
 
 
 def intent(plan: Plan, context: PlanContext) -> Intent:
@@ -57,3 +59,21 @@ class ShortfallWatch:
             self.cause = max(Shortfall, key=self._causes.count)
         elif not in_debt or short_steps < STEPS_PER_DAY // 12:
             self.cause = None
+
+
+class SilenceWatch:
+    """Notices a heat pump that takes our setpoints and does not heat, as when switched off."""
+
+    def __init__(self) -> None:
+        self._unanswered_steps = 0
+        self.silent = False
+
+    def observe(self, *, asked: bool, heat_kw: float, min_kw: float, cold: bool) -> None:
+        """Take one step into account. In a warm house, the silence does no harm yet."""
+        if heat_kw > 0.1 * min_kw:
+            self._unanswered_steps = 0
+        elif not asked:
+            self._unanswered_steps = max(self._unanswered_steps - 1, 0)
+        elif np.isfinite(heat_kw):
+            self._unanswered_steps = min(self._unanswered_steps + 1, 2 * _UNANSWERED_STEPS)
+        self.silent = (cold or self.silent) and self._unanswered_steps >= _UNANSWERED_STEPS

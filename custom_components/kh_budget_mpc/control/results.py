@@ -61,6 +61,7 @@ class Shortfall(StrEnum):
 
     HEAT_PUMP_TOO_SMALL = "heat_pump_too_small"
     SUPPLY_LIMIT_TOO_LOW = "supply_limit_too_low"
+    HEAT_PUMP_NOT_HEATING = "heat_pump_not_heating"
 
 
 @dataclass(frozen=True, kw_only=True)
