@@ -40,8 +40,17 @@ def test_a_defrost_takes_heat_from_the_house():
     assert (first.heat_kw, first.running_heat_kw) == (1, 3)
 
 
-def test_a_missing_meter_is_not_zero_heat():
-    assert np.isnan(records(lambda minute: {"heat_kw": np.nan})[0].heat_kw)
+@pytest.mark.parametrize("activity", [Activity.HEATING, Activity.HOT_WATER, Activity.DEFROST])
+def test_a_missing_meter_is_not_zero_heat(activity):
+    def dead(minute):
+        return {"heat_kw": np.nan} | ({"activity": activity} if 16 <= minute <= 30 else {})
+
+    assert np.isnan([record.heat_kw for record in records(dead)]).all()
+
+
+def test_a_meter_may_be_silent_for_hot_water_alone():
+    tank = {"heat_kw": np.nan, "activity": Activity.HOT_WATER}
+    assert records(lambda minute: tank if 16 <= minute <= 30 else {})[1].heat_kw == 0
 
 
 @pytest.mark.parametrize(("k_per_minute", "excuse"), [(0.15, Excuse.WINDOW_OPEN), (0.02, None)])

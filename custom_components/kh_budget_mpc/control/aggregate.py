@@ -29,6 +29,7 @@ class Interruptions:
         self.tank_water = False
         self._tank_s = self._defrost_s = -inf
         self._loop_c = nan
+        self._unmetered_minutes = 0
 
     def observe(self, sample: Sample) -> None:
         """Take one minute into account."""
@@ -47,9 +48,12 @@ class Interruptions:
         self.paused = self.tank_water or min(since_s, abs(now_s - self._defrost_s)) <= _SETTLING_S
         if not self.paused:
             self._loop_c = sample.supply_c
+            self._unmetered_minutes = 0 if isfinite(sample.heat_kw) else self._unmetered_minutes + 1
 
     def space_heat_kw(self, sample: Sample) -> float:
         """The heat that reached the house. A defrost can only take some away."""
+        if self.paused and self._unmetered_minutes >= _MIN_SAMPLES:
+            return nan  # The zeros of a hot water run would pass for a dead meter's return.
         if self.tank_water:
             return 0.0
         if sample.activity is Activity.DEFROST:
