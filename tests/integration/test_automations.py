@@ -150,7 +150,10 @@ async def test_away_by_presence(hass, house, loaded, automate):
 async def test_a_tighter_budget_for_guests(hass, loaded, automate):
     guests = "input_boolean.guests"
     await automate("guest_budget", guests=guests, thermostats=[THERMOSTAT], everyday_alpha=0.03)
-    for state, expected in (("off", (0.02, 0.5)), ("on", (0.005, 0)), ("off", (0.03, 0.5))):
+    by_hand, visit, everyday = (0.02, 0.5), (0.005, 0), (0.03, 0.5)
+    states = ("off", "unavailable", "off", "on", "off", "on", "unavailable", "off")
+    budgets = (by_hand, by_hand, by_hand, visit, everyday, visit, visit, everyday)
+    for state, expected in zip(states, budgets, strict=True):
         await set_state(hass, guests, state)
         numbers = ("number.living_budget", "number.living_maximum_relaxation")
         assert tuple(value(hass, number) for number in numbers) == expected

@@ -52,12 +52,20 @@ mode: queued
 triggers:
   - trigger: state
     entity_id: !input guests
-    to: "on"
-  # Only the end of a visit, so that a restart does not undo a budget set by hand.
-  - trigger: state
-    entity_id: !input guests
-    from: "on"
-    to: "off"
+    to: ["on", "off"]
+
+variables:
+  thermostats: !input thermostats
+  guest_alpha: !input guest_alpha
+
+conditions:
+  # A calendar that comes back from an outage must not undo a budget set by hand, but the visit
+  # may have ended meanwhile.
+  - or:
+      - "{{ 'on' in [trigger.to_state.state, trigger.from_state and trigger.from_state.state] }}"
+      - >-
+        {{ (96 * guest_alpha) | round(2) in thermostats | map('device_id') | map('device_entities')
+           | flatten | map('state_attr', 'kh_per_day') | list }}
 
 actions:
   - if: "{{ trigger.to_state.state == 'on' }}"
