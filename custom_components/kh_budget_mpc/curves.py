@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from math import isfinite, isnan, nan
 from typing import Any
 
@@ -86,20 +86,25 @@ class Curves:
 
     def add_measured(self, records: Iterable[StepRecord], zones: Sequence[ZoneSettings]) -> None:
         """Keep steps from before our time, which have no bounds and no account."""
-        lived, self._steps = self._steps, {}
+        lived = {end_s: step for end_s, (step, _) in self._steps.items()}
+        self._steps = {}
         for record in records:
-            if record.end_s not in lived:
-                values_c = zip(zones, comfort_c(zones, record.room_c, record.floor_c), strict=True)
+            values_c = zip(zones, comfort_c(zones, record.room_c, record.floor_c), strict=True)
+            measured = {zone.zone_id: PastZone(comfort_c=c) for zone, c in values_c}
+            if step := lived.get(record.end_s):
+                # A zone that was added since has no values of its own there.
+                lived[record.end_s] = replace(step, zones=measured | step.zones)
+            else:
                 self._keep(
                     PastStep(
                         end_s=record.end_s,
-                        zones={zone.zone_id: PastZone(comfort_c=c) for zone, c in values_c},
+                        zones=measured,
                         heat_kw=record.heat_kw,
                         outdoor_c=record.outdoor_c,
                         ghi_w_m2=record.ghi_w_m2,
                     )
                 )
-        for step, _ in lived.values():
+        for step in lived.values():
             self._keep(step)
 
     @property

@@ -51,6 +51,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     # First of all, undo what a crash has left in the heat pump.
     await dispatch.pump.async_start()
     entry.async_on_unload(dispatch.async_stop)
+    # Before the checks below, so that the cards are there to say that set-up has failed.
+    await async_register_cards(hass)
 
     memory = Memory(hass, entry)
     if not config.zones:
@@ -78,7 +80,6 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     await coordinator.async_start()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     async_setup_events(hass, entry)
-    await async_register_cards(hass)
     return True
 
 

@@ -78,8 +78,7 @@ def _report(read: Callable[[ZoneReport], float]) -> Callable[[Snapshot, int], fl
 
 
 def _adapted_lower_c(data: Snapshot, index: int) -> float | None:
-    plan = data.decision.plan if data.decision else None
-    return float(plan.lower_c[0, index]) if plan else None
+    return float(data.plan.lower_c[0, index]) if data.plan else None
 
 
 CONTROLLER_SENSORS = (
@@ -99,7 +98,7 @@ CONTROLLER_SENSORS = (
         key="plan",
         device_class=SensorDeviceClass.ENUM,
         options=[intent.value for intent in Intent],
-        value_fn=lambda data: data.decision.intent if data.decision else None,
+        value_fn=lambda data: data.decision.intent if data.decision and data.plan else None,
         shows_forecast=True,
     ),
     ControllerSensorDescription(

@@ -150,10 +150,9 @@ async def _replan(call: ServiceCall) -> None:
 async def _get_plan(call: ServiceCall) -> ServiceResponse:
     coordinator = _coordinator(call)
     data = coordinator.data
-    decision, outlook = data.decision, data.outlook
-    if decision is None or decision.plan is None or outlook is None:
+    decision, plan, outlook = data.decision, data.plan, data.outlook
+    if decision is None or plan is None or outlook is None:
         raise refusal("no_plan", name=coordinator.config.title, reason=data.reason)
-    plan = decision.plan
 
     def at(values: Array | None, *index: int) -> float | None:
         return None if values is None else finite(float(values[index]), 4)

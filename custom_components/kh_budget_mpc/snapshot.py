@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import nan
+from math import isnan, nan
 
-from .control.results import Decision, Reason, Status, ZoneReport
+from .control.results import Decision, Plan, Reason, Status, ZoneReport
 from .control.signals import Mode, Outlook, Sample
 
 
@@ -66,6 +66,11 @@ class Snapshot:
     solve_time_s: float = nan
     # Oldest first, seven days at most.
     past: tuple[PastStep, ...] = ()
+
+    @property
+    def plan(self) -> Plan | None:
+        """The plan that is followed, or in shadow mode would be. Off, one is made but unused."""
+        return None if self.decision is None or isnan(self.target_heat_kw) else self.decision.plan
 
     def zone(self, zone_id: str) -> ZoneReport | None:
         """A zone's report from the last step."""

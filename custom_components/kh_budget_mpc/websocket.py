@@ -24,6 +24,12 @@ from .frontend import payload
 from .sources.weather import WeatherConfig
 
 MAX_HOURS = 7 * 24
+# An enabled entry is only ever "not loaded" at start-up, or halfway through a reload.
+_ON_ITS_WAY = (
+    ConfigEntryState.UNLOAD_IN_PROGRESS,
+    ConfigEntryState.NOT_LOADED,
+    ConfigEntryState.SETUP_IN_PROGRESS,
+)
 
 
 @callback
@@ -78,8 +84,8 @@ class _Subscription:
         if entry is None:
             self._send({"problem": "not_found" if "device_id" in self._request else "not_set_up"})
         elif entry.state is not ConfigEntryState.LOADED:
-            busy = (ConfigEntryState.SETUP_IN_PROGRESS, ConfigEntryState.UNLOAD_IN_PROGRESS)
-            self._send({"problem": "loading" if entry.state in busy else "not_running"})
+            busy = entry.state in _ON_ITS_WAY and not entry.disabled_by
+            self._send({"problem": "loading" if busy else "not_running"})
         else:
             coordinator = entry.runtime_data
             self._stop_listening = coordinator.async_add_listener(
@@ -115,12 +121,12 @@ class _Subscription:
             self._send({"problem": "not_found"})
             return
         zone = zones.get(only_zone or self._request.get("zone_id", ""), next(iter(zones.values())))
-        summary = payload.summary(config, data, zone)
+        summary = payload.summary(config, data, zone, coordinator.comfort.zone(zone.zone_id))
         summary["open_meteo"] = WeatherConfig.from_options(config.options).use_open_meteo
         if only_zone:
             summary["zones"] = [shown for shown in summary["zones"] if shown["id"] == only_zone]
         event: dict[str, Any] = {"summary": summary}
-        series = (data.decision, data.outlook, data.past[-1] if data.past else None)
+        series = (data.decision, data.plan, data.outlook, data.past[-1] if data.past else None)
         if list(map(id, series)) != list(map(id, self._sent)):
             self._sent = series
             event["past"] = payload.past(data, zone.zone_id, self._request["hours"])

@@ -142,21 +142,27 @@ def test_plotted_values_match_the_entities_and_follow_alpha(demo_hub, browse):
         expect(plan.locator("svg [data-series=predicted]")).to_be_attached()
 
         def mismatches():
-            ahead = len(plotted(plan, "predicted")) - 1
+            planned_kw = plotted(plan, "planned_heat")[::2]
+            budget.locator(".chart").press("Escape")
+            budget.locator(".chart").press("ArrowRight")
+            pointed = budget.locator(".tooltip [data-series=week_average_kh] b").inner_text()
             shift_k = plotted(budget, "relaxing") + plotted(budget, "tightening")
-            shown = {
-                "house_7_day_discomfort": (plotted(budget, "week_average_kh")[-1] / 96, 2e-4),
-                "house_relaxation": (-shift_k[-1], 0.01),
-                "house_balance": (float(figure(budget, "balance").inner_text()), 0.01),
-                "house_operative_temperature": (float(figure(plan, "room").inner_text()), 0.06),
-                "house_adapted_lower_bound": (plotted(plan, "adapted_lower")[-ahead], 0.02),
-                "heating_target_heat": (plotted(plan, "planned_heat")[0], 0.05),
-            }
-            return {
-                name: (value, state(f"sensor.{name}"))
-                for name, (value, within) in shown.items()
+            adapted_c = plotted(plan, "adapted_lower")[-len(planned_kw)]
+            shown = (
+                ("house_7_day_discomfort", plotted(budget, "week_average_kh")[-1] / 96, 2e-4),
+                ("house_7_day_discomfort", float(pointed.split()[0]) / 96, 2e-4),
+                ("house_7_day_discomfort", float(figure(budget, "used").inner_text()) / 96, 2e-4),
+                ("house_relaxation", -shift_k[-1], 0.01),
+                ("house_balance", float(figure(budget, "balance").inner_text()), 0.01),
+                ("house_operative_temperature", float(figure(plan, "room").inner_text()), 0.06),
+                ("house_adapted_lower_bound", adapted_c, 0.02),
+                ("heating_target_heat", planned_kw[0], 0.05),
+            )
+            return [
+                (name, value, state(f"sensor.{name}"))
+                for name, value, within in shown
                 if abs(value - state(f"sensor.{name}")) > within
-            }
+            ]
 
         # A few more looks, in case the minute turned or a plan was on its way during the first.
         for _ in range(5):
@@ -164,11 +170,6 @@ def test_plotted_values_match_the_entities_and_follow_alpha(demo_hub, browse):
                 break
             page.wait_for_timeout(2000)
         assert not found
-
-        budget.locator(".chart").focus()
-        page.keyboard.press("ArrowRight")
-        used = figure(budget, "used").inner_text()
-        expect(budget.locator(".tooltip [data-series=week_average_kh]")).to_contain_text(used)
 
         alpha = state("number.house_budget")
         expect(figure(budget, "budget")).to_have_text(f"{96 * alpha:.2f}")
@@ -180,6 +181,9 @@ def test_plotted_values_match_the_entities_and_follow_alpha(demo_hub, browse):
             expect(figure(budget, "budget")).to_have_text("4.80")
             # The entity follows once the new plan is made, which may be after the card.
             demo_hub.process.wait_for(lambda: state("number.house_budget") == 0.05, "show α", 120)
+            demo_hub.process.wait_for(
+                lambda: abs(plotted(budget, "alpha_kh")[-1] - 4.8) < 0.02, "draw α", 120
+            )
         finally:
             demo_hub.api.call("number.set_value", entity_id="number.house_budget", value=alpha)
         assert page.errors == []

@@ -26,6 +26,7 @@ _MOUNT = """([tags, message, locale, config]) => {
       requests.push(request);
       if (!message) throw {code: "unknown_command"};
       callback(message);
+      window.send = callback;
       return async () => {};
     },
   });
@@ -69,6 +70,7 @@ def message(account=(), **summary):
             "setpoint_c": 35,
             "alpha_kh": 0.02,
             "account": averages | {"balance_kh": 0.5, "week_excused_kh": 0} | dict(account),
+            "thermostat": {"setting": "comfort", "until_s": None},
             "open_meteo": True,
         }
         | summary,
@@ -98,12 +100,18 @@ def check_words(page):
     debt = {"overspent": True, "delta_k": -0.24}
     limit = message({"week_average_kh": 0.021, "delta_k": -0.2}, intent="avoiding_price")
     limit["future"]["plan"]["heat_kw"] = [0.5] * 4 + [8] * 92
+    away = message(intent="warm_enough", thermostat={"setting": "away", "until_s": NOW_S + 86400})
+    away["future"]["plan"]["heat_kw"] = [0, 0.3] * 8 + [8] * 80
+    turned_off = message(thermostat={"setting": "off", "until_s": None})
     learning = message(status="learning", reason="collecting_data", progress=0.4)
     learning |= {"past": {name: [] for name in learning["past"]}, "future": None}
     for name, sent, on_budget, on_plan in (
         ("normal", message(), "allowing 0.3 K cooler", "is cheap.*until 14:00"),
         ("debt", message(debt), "Over budget: aiming 0.2 K warmer", "is cheap"),
         ("limit", limit, "limit: aiming 0.2 K warmer.*105%", "Holding back.*More heat.*13:00"),
+        ("away", away, "Within", "next planned from 16:00.*Away until Mon.*2 Nov, 12:00"),
+        ("turned_off", turned_off, "Within", "only the safety temperature"),
+        ("paused", message(mode="shadow"), "The budget is paused", "Shadow mode"),
         ("learning", learning, "40%.*Collecting data.*curves appear", "40%"),
         ("fallback", message(status="fallback", reason="cooling"), "is back", "is cooling"),
         ("degraded", message(status="degraded", reason="prices_missing"), "Within", "No prices"),
@@ -142,6 +150,14 @@ def check_zones_and_touch(page):
     expect(plan.locator(".tooltip")).to_be_hidden()
 
 
+def check_the_layout_holds(page):
+    _, plan = mount(page, message())
+    page.evaluate("send({problem: 'loading'})")
+    expect(plan.locator(".panel")).to_have_count(3)
+    plan.evaluate("(card) => card.style.height = '200px'")
+    assert plan.evaluate("(card) => card.scrollHeight") == 200
+
+
 def check_locales(page):
     american = {"unit_system": {"temperature": "°F"}, "time_zone": "America/New_York"}
     budget, plan = mount(page, message(), {"language": "en"}, currency="USD", **american)
@@ -166,6 +182,7 @@ def test_states_zones_and_locales_on_a_phone(page):
     check_words(page)
     check_shadow_mode_and_gaps(page)
     check_zones_and_touch(page)
+    check_the_layout_holds(page)
     check_locales(page)
 
 

@@ -75,6 +75,15 @@ async def test_replan_does_not_charge_the_account_twice(hass, house, controlling
     assert value(hass, "sensor.living_balance") == balance_kh
 
 
+async def test_get_plan_gives_no_plan_that_cannot_be_followed(hass, house, controlling):
+    hass.states.async_set(home.SETPOINT, "unavailable")
+    for _ in range(30):
+        house.freezer.tick(timedelta(minutes=1))
+        await controlling.runtime_data.async_refresh()
+    with pytest.raises(ServiceValidationError, match="heat_pump_unavailable"):
+        await get_plan(hass)
+
+
 async def test_without_a_plan_the_reason_is_given(hass, loaded):
     with pytest.raises(ServiceValidationError, match=r"Heat pump has no plan.*collecting_data"):
         await get_plan(hass)

@@ -1,17 +1,22 @@
 """The cards' websocket subscription, and their registration with the frontend."""
 
 import asyncio
+from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
 from aiohttp import WSMsgType
 from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL, UrlManager
 from homeassistant.components.lovelace.const import LOVELACE_DATA
+from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 
+from custom_components.kh_budget_mpc.config import Config
+from custom_components.kh_budget_mpc.curves import Curves
 from custom_components.kh_budget_mpc.frontend import async_register_cards, async_remove_cards
 from tests.integration import house as home
+from tests.integration.household import act
 
 SUBSCRIBE = "kh_budget_mpc/subscribe"
 THEIRS = {"id": "theirs", "type": "module", "url": "/local/their-card.js"}
@@ -72,17 +77,49 @@ async def test_series_match_the_entities_and_are_sent_once_a_step(
     assert [list(event) for event in await events(client)] == [["summary"]]
 
 
+async def test_changes_show_without_waiting_for_the_step(hass, house, controlling, subscribe):
+    await house.run(35)
+    client = await subscribe()
+
+    await act(hass, "set_budget", alpha=0.04)
+    assert (await events(client))[-1]["past"]["alpha_kh"][-2:] == [0.02, 0.04]
+    for action, data, setting, hours in (
+        ("away_until", {"until": "2026-01-21T09:35Z"}, "away", 24),
+        ("boost", {}, "boost", 3),
+        ("climate.set_preset_mode", {"preset_mode": "eco"}, "eco", None),
+        ("climate.turn_off", {}, "off", None),
+    ):
+        await act(hass, action, **data)
+        shown = (await events(client))[-1]["summary"]["thermostat"]
+        assert shown == {"setting": setting, "until_s": hours and house.now_s + 3600 * hours}
+    await home.set_mode(hass, controlling, "off")
+    assert (await events(client))[-1]["future"]["plan"] is None
+
+
 async def test_follows_a_reload_and_a_removal(hass, shadowing, subscribe):
     client = await subscribe()
-    await hass.config_entries.async_unload(shadowing.entry_id)
+    await hass.config_entries.async_reload(shadowing.entry_id)
+    assert {event.get("problem") for event in await events(client)} == {None, "loading"}
+    await hass.config_entries.async_set_disabled_by(shadowing.entry_id, ConfigEntryDisabler.USER)
     assert (await events(client))[-1] == {"problem": "not_running"}
-    await hass.config_entries.async_setup(shadowing.entry_id)
+    await hass.config_entries.async_set_disabled_by(shadowing.entry_id, None)
     await hass.async_block_till_done()
     await shadowing.runtime_data.async_update_zone("living", {"alpha_kh": 0.03})
     await hass.async_block_till_done()
     assert (await events(client))[-1]["summary"]["alpha_kh"] == 0.03
     await hass.config_entries.async_remove(shadowing.entry_id)
     assert (await events(client))[-1] == {"problem": "not_set_up"}
+
+
+def test_a_zone_added_later_gets_its_recorded_past(entry):
+    settings, end_s = Config.from_entry(entry).settings(), int(home.START.timestamp())
+    records = home.lived_past(settings, end_s)[0][-4:]
+    curves = Curves(["living"])
+    alone = [replace(r, room_c=(15.0,), floor_c=()) for r in records]
+    curves.add_measured(alone, settings.zones[:1])
+    curves.add_measured(records, settings.zones)
+    zones = curves.until(end_s)[-1].zones
+    assert (zones["living"].comfort_c, zones["attic"].comfort_c) == (15, records[-1].room_c[1])
 
 
 async def test_a_device_picks_the_zones(hass, loaded, subscribe):
@@ -147,6 +184,14 @@ async def test_the_resource_goes_with_the_last_entry(hass, house, entry):
     assert len(await resource_urls(hass)) == 1
     await hass.config_entries.async_remove(entry.entry_id)
     assert await resource_urls(hass) == []
+
+
+@pytest.mark.parametrize("zones", [{}])
+async def test_the_cards_can_tell_of_a_failed_set_up(hass, entry, subscribe):
+    assert await async_setup_component(hass, "lovelace", {})
+    assert not await hass.config_entries.async_setup(entry.entry_id)
+    assert len(await resource_urls(hass)) == 1
+    assert await events(await subscribe()) == [{"problem": "not_running"}]
 
 
 async def test_yaml_resources_get_an_extra_module(hass):

@@ -67,6 +67,12 @@ async def test_what_is_not_known_is_unknown_and_not_zero(hass, house, loaded):
     assert hass.states.get("climate.living").attributes["current_temperature"] is None
 
 
+async def test_a_plan_that_is_not_followed_is_not_shown(hass, controlling):
+    await home.set_mode(hass, controlling, "off")
+    for name in ("heat_pump_plan", "heat_pump_target_heat", "living_adapted_lower_bound"):
+        assert hass.states.get(f"sensor.{name}").state == "unknown"
+
+
 async def test_a_new_budget_applies_from_now_on_without_a_reload(hass, house, controlling):
     await act(hass, "climate.set_temperature", temperature=18)
     await house.run(60)

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from math import isfinite
 from typing import Any
 
+from ..comfort.wishes import Preset, ZoneComfort
 from ..config import Config, ZoneConfig
+from ..control.results import ZoneReport
 from ..snapshot import PastZone, Snapshot
 
 _STEP_COLUMNS = ("heat_kw", "planned_heat_kw", "outdoor_c", "ghi_w_m2", "price_per_kwh")
@@ -24,12 +26,13 @@ _ACCOUNT_FIELDS = ("week_average_kh", "week_alpha_kh", "week_excused_kh", "balan
 _ABSENT = PastZone()
 
 
-def summary(config: Config, data: Snapshot, zone: ZoneConfig) -> dict[str, Any]:
+def summary(
+    config: Config, data: Snapshot, zone: ZoneConfig, comfort: ZoneComfort
+) -> dict[str, Any]:
     """What may change any minute."""
     decision, report = data.decision, data.zone(zone.zone_id)
     account = report and {name: _number(getattr(report, name)) for name in _ACCOUNT_FIELDS} | {
-        "overspent": bool(report.overspent),
-        "degraded": bool(report.degraded),
+        "overspent": bool(report.overspent)
     }
     return {
         "zone_id": zone.zone_id,
@@ -55,13 +58,23 @@ def summary(config: Config, data: Snapshot, zone: ZoneConfig) -> dict[str, Any]:
         "setpoint_c": _number(data.setpoint_c),
         "alpha_kh": zone.settings.alpha_kh,
         "account": account,
+        "thermostat": _thermostat(comfort, data.time_s),
     }
+
+
+def _thermostat(comfort: ZoneComfort, time_s: float) -> dict[str, Any]:
+    wishes, preset = comfort.wishes, comfort.preset(time_s)
+    ends_s = {Preset.AWAY: wishes.return_s, Preset.BOOST: wishes.hold and wishes.hold.until_s}
+    return {"setting": preset if wishes.heating else "off", "until_s": ends_s.get(preset)}
 
 
 def past(data: Snapshot, zone_id: str, hours: float) -> dict[str, Any]:
     """One column for each quantity, over the steps of the last `hours`."""
     steps = [step for step in data.past if step.end_s >= data.time_s - 3600 * hours]
-    zones = [step.zones.get(zone_id, _ABSENT) for step in steps]
+    zones: list[PastZone | ZoneReport] = [step.zones.get(zone_id, _ABSENT) for step in steps]
+    if steps and data.decision and data.decision.start_s == steps[-1].end_s:
+        # A new budget, band or reset shows at once, as it does in the entities.
+        zones[-1] = data.zone(zone_id) or zones[-1]
     return (
         {"end_s": [step.end_s for step in steps], "in_control": [s.in_control for s in steps]}
         | {name: _column(getattr(step, name) for step in steps) for name in _STEP_COLUMNS}
@@ -71,11 +84,10 @@ def past(data: Snapshot, zone_id: str, hours: float) -> dict[str, Any]:
 
 def future(data: Snapshot, zone_id: str) -> dict[str, Any] | None:
     """The forecast and bounds, with the plan if there is one. Rows are as in Outlook and Plan."""
-    outlook, decision = data.outlook, data.decision
+    outlook, decision, plan = data.outlook, data.decision, data.plan
     if outlook is None:
         return None
     zone = data.zone_ids.index(zone_id)
-    plan = decision.plan if decision else None
     epsilon_k = decision.epsilon_k if decision else None
     return {
         "start_s": outlook.start_s,

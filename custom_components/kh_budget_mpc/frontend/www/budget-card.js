@@ -45,9 +45,14 @@ function headline({ account, mode }, locale) {
   if (!account || account.week_average_kh === null) {
     return { tone: "idle", icon: "mdi:timer-sand", text: locale.text("no_account") };
   }
+  // Everything is excused then, so "within budget" would be said of any house, however cold.
+  if (mode === "shadow") {
+    const [text, detail] = [locale.text("paused"), locale.text("paused_detail")];
+    return { tone: "idle", icon: "mdi:pause", text, detail };
+  }
   const deltaK = account.delta_k ?? 0;
   const amount = locale.quantity(locale.differenceUnit, 1)(locale.difference(Math.abs(deltaK)));
-  const acting = mode === "active" && Math.abs(deltaK) >= NOTICEABLE_K;
+  const acting = Math.abs(deltaK) >= NOTICEABLE_K;
   const { week_average_kh: used, week_alpha_kh: allowed } = account;
   const detail = allowed
     ? locale.text("share_used", { percent: locale.number((100 * used) / allowed, 0) })

@@ -21,6 +21,8 @@ export function subscribe(connection, request, show) {
 
   /** The series come only when they have changed. @param {Message} message */
   const receive = (message) => {
+    // A reload takes a moment, for which the dashboard should not collapse.
+    if (message.problem === "loading" && held.summary) return;
     if (message.problem) return show(message.problem);
     held = { ...held, ...message };
     const { summary, past, future = null } = held;

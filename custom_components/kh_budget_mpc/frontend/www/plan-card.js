@@ -22,6 +22,7 @@ const INTENTS = {
 // Less than this is the solver's rounding, not heating.
 const HEATING_KW = 0.2;
 const RISE_KW = 2;
+const START_SHARE = 0.2;
 
 export class PlanCard extends Card {
   /** @override */
@@ -36,6 +37,8 @@ export class PlanCard extends Card {
   view(data, locale) {
     const { summary, past, future } = data;
     const notes = statusNotes(summary, locale);
+    const wish = thermostatNote(summary, locale);
+    if (wish) notes.push(wish);
     if (summary.activity === "hot_water" || summary.activity === "defrost") {
       notes.push(locale.text(summary.activity));
     }
@@ -68,16 +71,32 @@ function headline({ intent }, plan, locale) {
   return { tone, icon, text: key ? locale.text(key) : locale.state("plan", intent), detail };
 }
 
+/**
+ * Why the band is not the everyday one.
+ * @type {(summary: Summary, locale: Locale) => string | undefined}
+ */
+function thermostatNote({ mode, thermostat: { setting, until_s } }, locale) {
+  if (mode === "off" || setting === "comfort") return undefined;
+  if (setting === "boost" || (setting === "away" && until_s)) {
+    return locale.text(`${setting}_until`, { time: locale.date(until_s ?? 0, "full") });
+  }
+  return locale.text(`thermostat_${setting}`);
+}
+
 /** When the heat next starts or stops. @type {(plan: Plan, locale: Locale) => string} */
 function nextChange({ start_s, heat_kw }, locale) {
-  const heating = heat_kw.map((value) => (value ?? 0) >= HEATING_KW);
-  const steps = heating.indexOf(!heating[0]);
+  const plannedKw = heat_kw.map((value) => value ?? 0);
+  const running = (plannedKw[0] ?? 0) >= HEATING_KW;
+  // Nobody would notice the trickle that may come hours before the real start.
+  const startKw = Math.max(HEATING_KW, START_SHARE * Math.max(...plannedKw));
+  const heating = plannedKw.map((value) => value >= (running ? HEATING_KW : startKw));
+  const steps = heating.indexOf(!running);
   if (steps < 0) {
     const hours = locale.number((heating.length * STEP_S) / 3600, 0);
-    return locale.text(heating[0] ? "heat_throughout" : "no_heat_needed", { hours });
+    return locale.text(running ? "heat_throughout" : "no_heat_needed", { hours });
   }
   const time = timeAfter(start_s, steps, locale);
-  return locale.text(heating[0] ? "heat_until" : "heat_from", { time });
+  return locale.text(running ? "heat_until" : "heat_from", { time });
 }
 
 /**

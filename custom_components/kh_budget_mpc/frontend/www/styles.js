@@ -13,7 +13,8 @@ export const STYLES = `
   --kh-ink: var(--primary-text-color);
   --kh-muted: var(--secondary-text-color);
 }
-ha-card { height: 100%; }
+/* A card given a fixed number of rows scrolls, and does not spill over the next. */
+ha-card { height: 100%; overflow: hidden auto; }
 .content {
   display: flex; flex-direction: column; gap: 12px; padding: 16px;
   container-type: inline-size;

@@ -9,7 +9,6 @@ export interface Account {
   balance_kh: Value;
   delta_k: Value;
   overspent: boolean;
-  degraded: boolean;
 }
 
 export interface Summary {
@@ -29,6 +28,7 @@ export interface Summary {
   setpoint_c: Value;
   alpha_kh: number;
   account: Account | null;
+  thermostat: { setting: "off" | "comfort" | "eco" | "away" | "boost"; until_s: Value };
   open_meteo: boolean;
 }
 
