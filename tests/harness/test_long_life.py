@@ -125,6 +125,30 @@ def test_a_heat_pump_that_does_not_heat_is_reported_within_hours_and_excused():
     assert zone.comfort_c > zone.lower_c - 0.3
 
 
+def test_radiators_steered_through_a_cloud_stay_warm(tmp_path):
+    house = house_file(tmp_path, mass_mj_per_k=13, slab_mj_per_k=2.2, emitter_w_per_k=520)
+    cloud = {"feedback": False, "min_write_interval_s": 1800, "max_writes_per_day": 24}
+    site, _, loop = in_control(house, **cloud)
+    comfort_c = np.array([(loop.run_step(), site.comfort_c)[1] for _ in range(6 * 96)])
+
+    assert 19.8 < comfort_c.min() < comfort_c.max() < 24
+    assert comfort_c.mean() == pytest.approx(21.7, abs=0.3)
+
+
+@pytest.mark.parametrize("error_k", [-2.5, 2.5])
+def test_a_supply_probe_that_disagrees_with_the_heat_pumps_own_is_allowed_for(error_k):
+    site, _, loop = in_control()
+    read, starts = site.sample, site.heat_pump.starts
+    site.sample = lambda: replace(read(), supply_c=read().supply_c + error_k)
+    misses_kw = []
+    for _ in range(2 * 96):
+        before_kwh = site.heat_kwh
+        misses_kw.append(loop.run_step().planned_heat_kw - 4 * (site.heat_kwh - before_kwh))
+
+    assert np.median(np.abs(misses_kw[96:])) < 0.7
+    assert site.heat_pump.starts - starts <= 6
+
+
 def test_failed_solves_follow_the_last_plan_for_an_hour_and_then_hand_back():
     _, _, loop = in_control()
     loop.run_step()

@@ -23,6 +23,7 @@ _INVERSE_COP_SIGMA = np.array([0.1, 0.002, 0.002])
 _MIN_INVERSE_COP = 0.12
 # The planner may ask for this much more than was ever seen, so that it finds the real limit.
 _HEADROOM = 1.2
+_SAFE_SHARE = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +76,7 @@ class HeatPumpModel:
         if flat_out and np.isfinite(heat_kw):
             seen, rate = min(max(heat_kw / self.peak_kw, 0.0), 2.0), 0.03
         else:
-            seen, rate = _HEADROOM, 0.001
+            seen, rate = 1.0, 0.001
         share = self.sustained_share + rate * (seen - self.sustained_share)
         return replace(self, sustained_share=max(share, 0.5))
 
@@ -101,9 +102,14 @@ class HeatPumpModel:
         if running.sum() < _MIN_RUNNING_STEPS:
             return model
         steady = running & (heat_kw > 0.9 * running_kw)
+        peak_kw, share = self._peak(heat_kw[running], self.peak_kw), self.sustained_share
+        if self.learned and peak_kw > self.peak_kw:
+            # A new peak shows what it can do for a while. Counting on more makes preheating late.
+            share = max(share * self.peak_kw / peak_kw, min(share, _SAFE_SHARE))
         model = replace(
             model,
-            peak_kw=self._peak(heat_kw[running], self.peak_kw),
+            peak_kw=peak_kw,
+            sustained_share=share,
             low_kw=float(np.quantile(running_kw[steady if steady.any() else running], 0.05)),
         )
         running &= np.isfinite(history.column("supply_c") + lift_k)

@@ -90,7 +90,7 @@ class ValvePlanner:
         if not tuning.guarded_learning:
             kw_per_k = np.full_like(kw_per_k, kw_per_k.mean())
         elif self._kw_per_k is not None:
-            max_kw = context.heat_pump.max_kw(limits)
+            max_kw = context.heat_pump.flat_out_kw(limits)
         weight, offset, slope = (mean(values) for values in self._costs(context))
         # A negative price pays for heat, but must not reward making it badly.
         offset = np.where(weight < 0, offset + slope * limits.supply_min_c, offset)
