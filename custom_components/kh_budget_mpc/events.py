@@ -26,6 +26,7 @@ class EventType(StrEnum):
 
     BUDGET_OVERSPENT = "budget_overspent"
     BUDGET_RECOVERED = "budget_recovered"
+    BUDGET_UNATTAINABLE = "budget_unattainable"
     FALLBACK_ENTERED = "fallback_entered"
     FALLBACK_LEFT = "fallback_left"
     LEARNING_FINISHED = "learning_finished"
@@ -67,6 +68,8 @@ class _Announcer:
     def _announce_step(self, before: Decision, after: Decision) -> None:
         if after.model.ready and not before.model.ready:
             self._fire(EventType.LEARNING_FINISHED)
+        if after.shortfall not in (None, before.shortfall):
+            self._fire(EventType.BUDGET_UNATTAINABLE, cause=str(after.shortfall))
         for old, new in zip(before.zones, after.zones, strict=True):
             if new.overspent != old.overspent:
                 self._fire(

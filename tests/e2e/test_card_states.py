@@ -115,6 +115,7 @@ def check_words(page):
         ("learning", learning, "40%.*Collecting data.*curves appear", "40%"),
         ("fallback", message(status="fallback", reason="cooling"), "is back", "is cooling"),
         ("degraded", message(status="degraded", reason="prices_missing"), "Within", "No prices"),
+        ("silent", message(shortfall="heat_pump_not_heating"), "not heating", "not heating"),
         ("off", message(mode="off", status="off"), "Off", "Off"),
         ("gone", {"problem": "not_found"}, "does not exist", "does not exist"),
         ("starting", None, "Trying again", "Trying again"),

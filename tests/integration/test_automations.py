@@ -3,12 +3,14 @@
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_capture_events, async_mock_service
 
+from custom_components.kh_budget_mpc.control.explain import SilenceWatch
 from custom_components.kh_budget_mpc.control.results import Status
 from tests.integration import house as home
 from tests.integration.household import THERMOSTAT, act, thermostat, value
@@ -109,6 +111,19 @@ async def test_overspending_is_announced_once_and_not_again_after_a_restart(
     assert [n.data["message"] for n in notices] == [
         "Living has been colder than its budget allows."
     ]
+
+
+async def test_a_heat_pump_that_does_not_heat_is_announced(
+    hass, house, controlling, events, automate
+):
+    notices = async_mock_service(hass, "persistent_notification", "create")
+    await automate("notify", events=["budget_unattainable"])
+    await house.run(15)
+    with patch.object(SilenceWatch, "observe", lambda watch, **_: setattr(watch, "silent", True)):
+        await house.run(45)
+
+    assert kinds(events) == ["budget_unattainable"]
+    assert [n.data["message"] for n in notices] == ["The house is too cold: heat pump not heating."]
 
 
 async def test_the_end_of_learning_is_announced(hass, house, loaded, events):

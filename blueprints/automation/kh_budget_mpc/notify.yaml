@@ -1,15 +1,15 @@
 blueprint:
   name: "Kh-budget MPC: notify on overspend or fallback"
   description: >-
-    Tells you when a zone has been colder than its budget allows, or when the heat pump has been
-    given back its own control.
+    Tells you when a zone has been colder than its budget allows, when the heat pump does not give
+    the heat it is asked for, or when it has been given back its own control.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     events:
       name: Notify when
-      default: [budget_overspent, fallback_entered]
+      default: [budget_overspent, budget_unattainable, fallback_entered]
       selector:
         select:
           multiple: true
@@ -17,6 +17,7 @@ blueprint:
           options:
             - { value: budget_overspent, label: A zone overspends its budget }
             - { value: budget_recovered, label: A zone is within its budget again }
+            - { value: budget_unattainable, label: The heat pump does not keep up }
             - { value: fallback_entered, label: The controller falls back }
             - { value: fallback_left, label: The fallback ends }
             - { value: learning_finished, label: Learning has finished }
@@ -50,6 +51,8 @@ variables:
       {{ event.name }} has been colder than its budget allows.
     {% elif kind == 'budget_recovered' %}
       {{ event.name }} is within its budget again.
+    {% elif kind == 'budget_unattainable' %}
+      The house is too cold: {{ event.cause | replace('_', ' ') }}.
     {% elif kind == 'fallback_entered' %}
       The heat pump is on its own control: {{ event.reason | replace('_', ' ') }}.
     {% elif kind == 'fallback_left' %}

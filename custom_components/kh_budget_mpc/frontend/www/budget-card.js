@@ -24,7 +24,8 @@ export class BudgetCard extends Card {
    */
   view({ summary, past }, locale) {
     const notes = statusNotes(summary, locale);
-    if (summary.shortfall) notes.push(locale.text(summary.shortfall));
+    const { shortfall } = summary;
+    if (shortfall && shortfall !== "heat_pump_not_heating") notes.push(locale.text(shortfall));
     return {
       headline: statusHeadline(summary, locale) ?? headline(summary, locale),
       notes,

@@ -7,7 +7,7 @@
  * The headline that takes the place of a card's own, if any.
  * @type {(summary: Summary, locale: Locale) => Headline | undefined}
  */
-export function statusHeadline({ status, reason, progress }, locale) {
+export function statusHeadline({ status, reason, progress, shortfall }, locale) {
   const detail = locale.state("reason", reason);
   if (reason === "below_safety_temperature") {
     return { tone: "bad", icon: "mdi:snowflake-alert", text: detail };
@@ -27,7 +27,10 @@ export function statusHeadline({ status, reason, progress }, locale) {
         progress: progress ?? 0,
       };
     default:
-      return undefined;
+      // Its cold is excused, so the budget would look fine.
+      return shortfall === "heat_pump_not_heating"
+        ? { tone: "bad", icon: "mdi:heat-pump-outline", text: locale.text(shortfall) }
+        : undefined;
   }
 }
 

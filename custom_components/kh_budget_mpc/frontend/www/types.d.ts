@@ -19,7 +19,7 @@ export interface Summary {
   status: "off" | "learning" | "controlling" | "degraded" | "fallback";
   reason: string;
   intent: string | null;
-  shortfall: "heat_pump_too_small" | "supply_limit_too_low" | null;
+  shortfall: "heat_pump_not_heating" | "heat_pump_too_small" | "supply_limit_too_low" | null;
   progress: Value;
   comfort_c: Value;
   heat_kw: Value;

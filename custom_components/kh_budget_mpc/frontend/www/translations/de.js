@@ -31,6 +31,7 @@ export const de = {
   degraded: "{reason}. Es wird mit Ersatzwerten weitergeplant.",
   hot_water: "Die Wärmepumpe bereitet Warmwasser. Danach geht der Plan weiter.",
   defrost: "Die Wärmepumpe taut ab. Danach geht der Plan weiter.",
+  heat_pump_not_heating: "Die Wärmepumpe heizt trotz Anforderung nicht",
   heat_pump_too_small: "Die Wärmepumpe läuft mit voller Leistung und kann das Budget nicht halten.",
   supply_limit_too_low: "Die höchste Vorlauftemperatur ist zu niedrig, um das Budget zu halten.",
   no_account: "Das Konto startet zur nächsten Viertelstunde",

@@ -26,6 +26,7 @@ export const en = {
   degraded: "{reason}. Planning goes on with a substitute.",
   hot_water: "The heat pump is making hot water. The plan resumes afterwards.",
   defrost: "The heat pump is defrosting. The plan resumes afterwards.",
+  heat_pump_not_heating: "The heat pump is not heating, although it is asked to",
   heat_pump_too_small: "The heat pump is at full output and cannot keep the budget.",
   supply_limit_too_low: "The highest flow temperature is too low to keep the budget.",
   no_account: "The account opens at the next quarter hour",

@@ -31,6 +31,7 @@ export const fr = {
   degraded: "{reason}. La planification continue avec des valeurs de remplacement.",
   hot_water: "La pompe à chaleur produit de l’eau chaude. Le plan reprend ensuite.",
   defrost: "La pompe à chaleur dégivre. Le plan reprend ensuite.",
+  heat_pump_not_heating: "La pompe à chaleur ne chauffe pas malgré la demande",
   heat_pump_too_small: "La pompe à chaleur est à pleine puissance et ne peut pas tenir le budget.",
   supply_limit_too_low: "La température de départ maximale est trop basse pour tenir le budget.",
   no_account: "Le compte s’ouvre au prochain quart d’heure",
