@@ -14,8 +14,8 @@ from .control.units import DAY_S, STEPS_PER_DAY
 from .snapshot import PastStep, PastZone
 
 DAYS = 7
-_ZONE_COLUMNS = tuple(column.name for column in fields(PastZone))
-_STEP_COLUMNS = ("heat_kw", "planned_heat_kw", "outdoor_c", "ghi_w_m2", "price_per_kwh")
+ZONE_COLUMNS = tuple(column.name for column in fields(PastZone))
+STEP_COLUMNS = ("heat_kw", "planned_heat_kw", "outdoor_c", "ghi_w_m2", "price_per_kwh")
 
 
 def comfort_c(
@@ -72,7 +72,7 @@ class Curves:
             PastStep(
                 end_s=record.end_s,
                 zones={
-                    zone.zone_id: PastZone(**{c: getattr(zone, c) for c in _ZONE_COLUMNS})
+                    zone.zone_id: PastZone(**{c: getattr(zone, c) for c in ZONE_COLUMNS})
                     for zone in decision.zones
                 },
                 heat_kw=record.heat_kw,
@@ -120,11 +120,11 @@ class Curves:
     def to_dict(self) -> dict[str, Any]:
         """JSON values."""
         rows = [row for _, row in self._steps.values()]
-        return {"columns": list(_STEP_COLUMNS), "zone_columns": list(_ZONE_COLUMNS), "rows": rows}
+        return {"columns": list(STEP_COLUMNS), "zone_columns": list(ZONE_COLUMNS), "rows": rows}
 
     def _keep(self, step: PastStep) -> None:
-        zones = {zone_id: _pack(zone, _ZONE_COLUMNS) for zone_id, zone in step.zones.items()}
-        row = [step.end_s, step.in_control, _pack(step, _STEP_COLUMNS), zones]
+        zones = {zone_id: _pack(zone, ZONE_COLUMNS) for zone_id, zone in step.zones.items()}
+        row = [step.end_s, step.in_control, _pack(step, STEP_COLUMNS), zones]
         self._steps.pop(step.end_s, None)
         self._steps[step.end_s] = (step, row)
         if len(self._steps) > DAYS * STEPS_PER_DAY:

@@ -18,12 +18,9 @@ class PastZone:
     upper_c: float = nan
     delta_k: float = nan
     alpha_kh: float = nan
-    violation_kh: float = nan
-    balance_kh: float = nan
     week_average_kh: float = nan
     week_alpha_kh: float = nan
     lifetime_average_kh: float = nan
-    week_excused_kh: float = nan
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -9,19 +9,9 @@ from typing import Any
 from ..comfort.wishes import Preset, ZoneComfort
 from ..config import Config, ZoneConfig
 from ..control.results import ZoneReport
+from ..curves import STEP_COLUMNS, ZONE_COLUMNS
 from ..snapshot import PastZone, Snapshot
 
-_STEP_COLUMNS = ("heat_kw", "planned_heat_kw", "outdoor_c", "ghi_w_m2", "price_per_kwh")
-_ZONE_COLUMNS = (
-    "comfort_c",
-    "lower_c",
-    "upper_c",
-    "delta_k",
-    "alpha_kh",
-    "week_average_kh",
-    "week_alpha_kh",
-    "lifetime_average_kh",
-)
 _ACCOUNT_FIELDS = ("week_average_kh", "week_alpha_kh", "week_excused_kh", "balance_kh", "delta_k")
 _ABSENT = PastZone()
 
@@ -77,8 +67,8 @@ def past(data: Snapshot, zone_id: str, hours: float) -> dict[str, Any]:
         zones[-1] = data.zone(zone_id) or zones[-1]
     return (
         {"end_s": [step.end_s for step in steps], "in_control": [s.in_control for s in steps]}
-        | {name: _column(getattr(step, name) for step in steps) for name in _STEP_COLUMNS}
-        | {name: _column(getattr(zone, name) for zone in zones) for name in _ZONE_COLUMNS}
+        | {name: _column(getattr(step, name) for step in steps) for name in STEP_COLUMNS}
+        | {name: _column(getattr(zone, name) for zone in zones) for name in ZONE_COLUMNS}
     )
 
 
