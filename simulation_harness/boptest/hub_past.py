@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Any
 
 from homeassistant.setup import async_setup_component
 
@@ -13,42 +13,27 @@ from ..climate import load_climate
 from ..errors import RunError
 from ..hub.answers import spot_market
 from ..hub.hub import Hub
-from ..hub.points import Device
 from ..options import RunOptions
 from ..progress import say
 from .plant import Plant
+from .wiring import CaseWiring
 
 DAY_MIN = DAY_S // 60
 SCHEDULE_ENTITY = "schedule.occupied"
-
-
-class Wiring(Protocol):
-    """A plant as the hub sees it."""
-
-    @property
-    def hub_time_s(self) -> int:
-        """The plant's time, on the hub's clock."""
-
-    def devices(self) -> list[Device]:
-        """Its sensors and controls."""
-
-    def step(self) -> None:
-        """One minute."""
 
 
 async def record_past(
     hub: Hub,
     plant: Plant,
     options: RunOptions,
-    wiring: Wiring,
-    epoch_s: int,
+    wiring: CaseWiring,
     occupied_week: Mapping[str, Any],
 ) -> None:
     """Add the devices and the occupancy schedule, and fill the recorder."""
     devices = wiring.devices()
     if options.tariff == "spot":
         climate = load_climate(options.city, options.data)
-        devices.append(spot_market(climate, epoch_s, lambda: wiring.hub_time_s))
+        devices.append(spot_market(climate, wiring.epoch_s, lambda: wiring.hub_time_s))
     await hub.add_devices(devices)
     schedule = {"occupied": {"name": "Occupied", **occupied_week}}
     if not await async_setup_component(hub.hass, "schedule", {"schedule": schedule}):

@@ -18,7 +18,7 @@ from .one_zone.baselines import CURVE_FAMILIES, Curve, Thermostat
 from .one_zone.planning import run_planner
 from .one_zone.scoring import score
 from .one_zone.session import Session
-from .one_zone.wiring import hub_start_s
+from .one_zone.wiring import Wiring
 from .plant import Plant
 
 
@@ -27,7 +27,9 @@ def run(options: RunOptions) -> EpisodeResult:
     # A bad --data is refused before a hub starts or a server's worker is taken.
     load_climate(CASE.city, options.data)
     if options.via_home_assistant:
-        return run_in_hub(f"{__package__}.one_zone.hub_episode:run", options, hub_start_s(options))
+        return run_in_hub(
+            f"{__package__}.one_zone.hub_episode:run", options, Wiring.hub_start_s(options)
+        )
     with open_plant(CASE, options) as plant:
         if options.uses_planner:
             return run_planner(plant, options)

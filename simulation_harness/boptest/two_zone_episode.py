@@ -19,7 +19,7 @@ from .two_zone.baselines import CURVE_FAMILIES, Curve, Thermostats
 from .two_zone.planning import run_planner
 from .two_zone.scoring import score
 from .two_zone.session import Session, commands
-from .two_zone.wiring import hub_start_s
+from .two_zone.wiring import Wiring
 
 
 def run(options: RunOptions) -> EpisodeResult:
@@ -27,7 +27,9 @@ def run(options: RunOptions) -> EpisodeResult:
     # A bad --data is refused before a hub starts or a server's worker is taken.
     load_climate(CASE.city, options.data)
     if options.via_home_assistant:
-        return run_in_hub(f"{__package__}.two_zone.hub_episode:run", options, hub_start_s(options))
+        return run_in_hub(
+            f"{__package__}.two_zone.hub_episode:run", options, Wiring.hub_start_s(options)
+        )
     with open_plant(CASE, options) as plant:
         if options.uses_planner:
             return run_planner(plant, options)

@@ -16,7 +16,7 @@ from ..hub_past import DAY_MIN, SCHEDULE_ENTITY, record_past
 from ..plant import Plant
 from . import CASE
 from .scoring import score
-from .wiring import EPOCH_S, Wiring, occupied_week
+from .wiring import Wiring, occupied_week
 
 
 async def run(hub: Hub, options: RunOptions) -> EpisodeResult:
@@ -27,7 +27,7 @@ async def run(hub: Hub, options: RunOptions) -> EpisodeResult:
 
 async def _run(hub: Hub, plant: Plant, options: RunOptions) -> EpisodeResult:
     wiring = Wiring(plant, options)
-    await record_past(hub, plant, options, wiring, EPOCH_S, occupied_week())
+    await record_past(hub, plant, options, wiring, occupied_week())
     wiring.gathering = None
     wiring.steps.clear()
 

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_S
+from custom_components.kh_budget_mpc.control.units import STEP_S
 
 from ...climate import KELVIN
-from ...hub.points import Device, Number, Point, Select, power, temperature
+from ...hub.points import Device, Point, power, temperature
 from ...options import RunOptions
 from ..plant import Plant
-from ..weather_feed import WeatherFeed
+from ..wiring import CaseWiring
 from . import CASE
 from .baselines import SUPPLY_MAX_C, SUPPLY_MIN_C, SupplyLoop
 from .past import bang_bang
@@ -20,17 +20,7 @@ from .planning import MAX_RELAXATION_K
 from .scoring import counts_upper
 from .session import EMPTY_C, GHI, OCCUPIED_C, OUTDOOR, Session, Step, commands
 
-# 1 January 2030, 00:00 at UTC+1: a Tuesday, like the case's day 0.
-EPOCH_S = 1_893_452_400
-# After seven years, both the weather and the weekdays repeat.
-_CYCLE_DAYS = 7 * 365
-_BUILT_IN, _FLOW = "Built-in controller", "Flow temperature"
 _MAX_HEAT_KW = 12.0
-
-
-def hub_start_s(options: RunOptions) -> int:
-    """When the recorded past begins, on the hub's clock."""
-    return EPOCH_S + (options.first_day - options.history_days) * DAY_S
 
 
 def occupied_week() -> dict[str, Any]:
@@ -41,33 +31,21 @@ def occupied_week() -> dict[str, Any]:
     return week | {"saturday": all_day, "sunday": all_day}
 
 
-class Wiring:
+class Wiring(CaseWiring):
     """Gives the case a supply setpoint, and a mode that hands back to the built-in controller."""
 
+    # 1 January 2030, 00:00 at UTC+1: a Tuesday, like the case's day 0.
+    epoch_s = 1_893_452_400
+    supply_limits_c = SUPPLY_MIN_C, SUPPLY_MAX_C
+
     def __init__(self, plant: Plant, options: RunOptions) -> None:
-        self._options = options
+        super().__init__(plant, options)
         self._session = Session(plant, options)
-        first_day = options.first_day - options.history_days
-        # BOPTEST has no time before its first day.
-        self._ahead_s = _CYCLE_DAYS * DAY_S if first_day < 0 else 0
-        self._session.begin(first_day + self._ahead_s // DAY_S)
+        self._session.begin(self._first_day)
         self._loop = SupplyLoop()
-        self._mode, self._setpoint_c = _BUILT_IN, 30.0
-        self.weather = WeatherFeed(plant, lambda: self.hub_time_s)
         # The paper's first fit needs bang-bang data. Set this to None once the past is recorded.
         self.gathering = bang_bang() if options.preset == "paper" else None
         self.steps: list[Step] = []
-        self.writes = 0
-
-    @property
-    def hub_time_s(self) -> int:
-        """The plant's time, on the hub's clock."""
-        return EPOCH_S + self._session.now_s - self._ahead_s
-
-    @property
-    def in_control(self) -> bool:
-        """Whether the heat pump follows the supply setpoint."""
-        return self._mode == _FLOW
 
     def step(self) -> None:
         """One minute."""
@@ -93,10 +71,8 @@ class Wiring:
         def kilowatts(*names: str) -> Callable[[], float]:
             return lambda: round(sum(session.points[name] for name in names) / 1000, 3)
 
-        limits_c = SUPPLY_MIN_C, SUPPLY_MAX_C
         heat_pump: list[Point] = [
-            Number("flow_setpoint", lambda: self._setpoint_c, self._set_flow, *limits_c, 0.5),
-            Select("mode", lambda: self._mode, self._set_mode, [_BUILT_IN, _FLOW]),
+            *self._controls(),
             temperature("outdoor_temperature", celsius(OUTDOOR)),
             temperature("supply_temperature", celsius("reaTSup_y")),
             power("heat_output", kilowatts("reaQHeaPumCon_y")),
@@ -108,16 +84,7 @@ class Wiring:
     def answers(self, entity_id: Callable[[str], str], schedule_id: str) -> dict[str, Any]:
         """What the household would enter in the config flow, planning aside."""
         answers = {
-            "profile": "generic",
-            "setpoint_entity": entity_id("flow_setpoint"),
-            "mode_entity": entity_id("mode"),
-            "flow_mode_option": _FLOW,
-            "supply_min_c": SUPPLY_MIN_C,
-            "supply_max_c": SUPPLY_MAX_C,
-            "outdoor_entity": entity_id("outdoor_temperature"),
-            "supply_entity": entity_id("supply_temperature"),
-            "heat_entity": entity_id("heat_output"),
-            "power_entity": entity_id("electric_power"),
+            **self._heat_pump_answers(entity_id),
             "room_entities": [entity_id("zone_temperature")],
             "lower_c": OCCUPIED_C[0],
             "upper_c": OCCUPIED_C[1],
@@ -131,9 +98,5 @@ class Wiring:
         }
         return answers | ({"heat_max_kw": _MAX_HEAT_KW} if self._options.preset == "paper" else {})
 
-    def _set_flow(self, setpoint_c: float) -> None:
-        self._setpoint_c = setpoint_c
-        self.writes += 1
-
-    def _set_mode(self, mode: str) -> None:
-        self._mode = mode
+    def _plant_time_s(self) -> int:
+        return self._session.now_s

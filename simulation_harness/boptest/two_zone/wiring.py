@@ -7,29 +7,19 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_S
+from custom_components.kh_budget_mpc.control.units import STEP_S
 
-from ...hub.points import Device, Number, Point, Select, Valve, power, temperature
+from ...hub.points import Device, Point, Valve, power, temperature
 from ...options import RunOptions
 from ..one_zone.planning import MAX_RELAXATION_K
 from ..one_zone.scoring import counts_upper
 from ..plant import Plant
-from ..weather_feed import WeatherFeed
+from ..wiring import CaseWiring
 from .baselines import BangBang
 from .planning import RATED_KW, VALVE_TRAVEL_S
 from .session import EMPTY_C, OCCUPIED_C, SUPPLY_MAX_C, SUPPLY_MIN_C, Session, Step, commands
 
-# 1 January 2029, 00:00 at UTC+1: a Monday, like the case's day 0.
-EPOCH_S = 1_861_916_400
-# After seven years, both the weather and the weekdays repeat.
-_CYCLE_DAYS = 7 * 365
-_BUILT_IN, _FLOW = "Built-in controller", "Flow temperature"
 _ZONES = ("day", "night")
-
-
-def hub_start_s(options: RunOptions) -> int:
-    """When the recorded past begins, on the hub's clock."""
-    return EPOCH_S + (options.first_day - options.history_days) * DAY_S
 
 
 def occupied_week() -> dict[str, Any]:
@@ -39,35 +29,24 @@ def occupied_week() -> dict[str, Any]:
     return week | {day: [{"from": "00:00:00", "to": "24:00:00"}] for day in ("saturday", "sunday")}
 
 
-class Wiring:
+class Wiring(CaseWiring):
     """A supply setpoint and two valves, which act while the mode is not the built-in controller."""
 
+    # 1 January 2029, 00:00 at UTC+1: a Monday, like the case's day 0.
+    epoch_s = 1_861_916_400
+    supply_limits_c = SUPPLY_MIN_C, SUPPLY_MAX_C
+
     def __init__(self, plant: Plant, options: RunOptions) -> None:
-        self._options = options
+        super().__init__(plant, options)
         self._session = Session(plant, options)
-        first_day = options.first_day - options.history_days
-        # BOPTEST has no time before its first day.
-        self._ahead_s = _CYCLE_DAYS * DAY_S if first_day < 0 else 0
-        self._session.begin(first_day + self._ahead_s // DAY_S)
-        self._mode, self._setpoint_c = _BUILT_IN, 30.0
+        self._session.begin(self._first_day)
         self._valves = list(self._session.sample.valve_open)
         self._inputs = commands()
         self._rooms = self._session.sample
-        self.weather = WeatherFeed(plant, lambda: self.hub_time_s)
         # The paper's first fit needs bang-bang data. Set this to None once the past is recorded.
         self.gathering = BangBang(options.seed) if options.preset == "paper" else None
         self.steps: list[Step] = []
-        self.writes = self.valve_writes = 0
-
-    @property
-    def hub_time_s(self) -> int:
-        """The plant's time, on the hub's clock."""
-        return EPOCH_S + self._session.now_s - self._ahead_s
-
-    @property
-    def in_control(self) -> bool:
-        """Whether the plant follows the setpoint and the valves."""
-        return self._mode == _FLOW
+        self.valve_writes = 0
 
     def step(self) -> None:
         """One minute."""
@@ -96,10 +75,8 @@ class Wiring:
             valve = Valve(f"{key}_valve", lambda: self._valves[z], partial(self._set_valve, z))
             return Device(f"{key.title()} zone", [air, floor, valve])
 
-        limits_c = SUPPLY_MIN_C, SUPPLY_MAX_C
         heat_pump: list[Point] = [
-            Number("flow_setpoint", lambda: self._setpoint_c, self._set_flow, *limits_c, 0.5),
-            Select("mode", lambda: self._mode, self._set_mode, [_BUILT_IN, _FLOW]),
+            *self._controls(),
             temperature("outdoor_temperature", reading("outdoor_c")),
             temperature("supply_temperature", reading("supply_c")),
             power("heat_output", reading("heat_kw")),
@@ -110,16 +87,7 @@ class Wiring:
     def answers(self, entity_id: Callable[[str], str]) -> dict[str, Any]:
         """What the household would enter about the heat pump."""
         answers = {
-            "profile": "generic",
-            "setpoint_entity": entity_id("flow_setpoint"),
-            "mode_entity": entity_id("mode"),
-            "flow_mode_option": _FLOW,
-            "supply_min_c": SUPPLY_MIN_C,
-            "supply_max_c": SUPPLY_MAX_C,
-            "outdoor_entity": entity_id("outdoor_temperature"),
-            "supply_entity": entity_id("supply_temperature"),
-            "heat_entity": entity_id("heat_output"),
-            "power_entity": entity_id("electric_power"),
+            **self._heat_pump_answers(entity_id),
             "valve_travel_s": VALVE_TRAVEL_S,
         }
         return answers | ({"heat_max_kw": RATED_KW} if self._options.preset == "paper" else {})
@@ -148,13 +116,9 @@ class Wiring:
             for key, alpha_kh in zip(_ZONES, self._options.zone_alphas_kh, strict=True)
         ]
 
-    def _set_flow(self, setpoint_c: float) -> None:
-        self._setpoint_c = setpoint_c
-        self.writes += 1
+    def _plant_time_s(self) -> int:
+        return self._session.now_s
 
     def _set_valve(self, z: int, is_open: bool) -> None:
         self._valves[z] = is_open
         self.valve_writes += 1
-
-    def _set_mode(self, mode: str) -> None:
-        self._mode = mode

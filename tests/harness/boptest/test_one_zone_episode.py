@@ -10,7 +10,7 @@ from simulation_harness.boptest.one_zone import CASE
 from simulation_harness.boptest.one_zone.baselines import Curve
 from simulation_harness.boptest.one_zone.past import gather
 from simulation_harness.boptest.one_zone.session import Session, bounds_c
-from simulation_harness.boptest.one_zone.wiring import EPOCH_S, occupied_week
+from simulation_harness.boptest.one_zone.wiring import Wiring, occupied_week
 from simulation_harness.boptest.twin import Twin
 from simulation_harness.cli import main
 from simulation_harness.climate import load_climate
@@ -82,7 +82,7 @@ def test_with_no_past_the_built_in_controller_heats():
 
 def test_the_hubs_schedule_is_the_cases():
     time_s = np.arange(0.0, 7 * 86400, 900)
-    local = [datetime.fromtimestamp(EPOCH_S + s, UTC) + timedelta(hours=1) for s in time_s]
+    local = [datetime.fromtimestamp(Wiring.epoch_s + s, UTC) + timedelta(hours=1) for s in time_s]
     week = occupied_week()
     scheduled = [
         any(span["from"] <= f"{at:%H:%M:%S}" < span["to"] for span in week[f"{at:%A}".lower()])
