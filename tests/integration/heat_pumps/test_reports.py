@@ -75,7 +75,7 @@ async def test_a_defrost_just_after_a_start_brings_no_lockout_and_no_wind_up(hom
     heat_pump = home.site.heat_pump
     home.ftc.power = False
     await home.run(10)
-    await take_control(home, allow_prohibit=home.profile in BRIDGES_WITH_PROHIBIT)
+    await take_control(home, 22.0, allow_prohibit=home.profile in BRIDGES_WITH_PROHIBIT)
     await home.run(2)
     home.ftc.power = True
     await home.run_until(lambda: heat_pump.operation is Operation.HEATING, 60)
@@ -93,7 +93,8 @@ async def test_a_defrost_just_after_a_start_brings_no_lockout_and_no_wind_up(hom
 
     assert (heat_pump.operation, heat_pump.starts) == (Operation.HEATING, starts)
     assert home.ftc.written("prohibit") == []
-    # Wound up, it would now deliver more than was planned.
+    # Wound up, it would now deliver more than was planned. A plan at its limit asks for more itself.
+    assert not snapshot(home).plan.flat_out
     assert heat_pump.heat_kw <= 1.15 * snapshot(home).target_heat_kw
     assert home.ftc.flow_c >= before_c - 1
 
