@@ -93,7 +93,7 @@ async def test_a_defrost_just_after_a_start_brings_no_lockout_and_no_wind_up(hom
 
     assert (heat_pump.operation, heat_pump.starts) == (Operation.HEATING, starts)
     assert home.ftc.written("prohibit") == []
-    # Wound up, it would now deliver more than was planned. A plan at its limit asks for more itself.
+    # Wound up, it would now deliver more than was planned. So would a plan at its limit.
     assert not snapshot(home).plan.flat_out
     assert heat_pump.heat_kw <= 1.15 * snapshot(home).target_heat_kw
     assert home.ftc.flow_c >= before_c - 1
