@@ -10,6 +10,9 @@ from custom_components.kh_budget_mpc.control.units import STEP_H, STEPS_PER_DAY,
 
 _WEEK_STEPS = 7 * STEPS_PER_DAY
 
+# Of its budget, the shares between which a tuned curve must spend.
+SPEND = (0.8, 1.05)
+
 
 def violation_kh(
     comfort_c: Array, lower_c: Array, upper_c: Array, *, count_upper: bool = False

@@ -8,10 +8,10 @@ from typing import TypeVar
 import numpy as np
 
 from ..episode import EpisodeResult
+from ..metrics import SPEND
 from ..options import RunOptions
 from ..progress import tracked
 
-SPEND = (0.8, 1.05)
 _CLOSE_ENOUGH = 0.97
 _BISECTIONS = 9
 _OBJECTIVE_KEYS = {"heat": "heat_kwh", "electricity": "electricity_kwh", "cost": "cost"}

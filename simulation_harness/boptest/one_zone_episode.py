@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
 
-from ..climate import load_climate
 from ..episode import EpisodeResult
-from ..hub.launch import run_in_hub
 from ..options import RunOptions
 from ..progress import tracked
-from .connect import open_plant
-from .curve_search import best_curve
+from .case_episode import run_case
 from .one_zone import CASE
 from .one_zone.baselines import CURVE_FAMILIES, Curve, Thermostat
 from .one_zone.planning import run_planner
@@ -20,22 +15,21 @@ from .one_zone.scoring import score
 from .one_zone.session import Session
 from .one_zone.wiring import Wiring
 from .plant import Plant
+from .scoring import repeatable_kpis
 
 
 def run(options: RunOptions) -> EpisodeResult:
     """Run it where the options say."""
-    # A bad --data is refused before a hub starts or a server's worker is taken.
-    load_climate(CASE.city, options.data)
-    if options.via_home_assistant:
-        return run_in_hub(
-            f"{__package__}.one_zone.hub_episode:run", options, Wiring.hub_start_s(options)
-        )
-    with open_plant(CASE, options) as plant:
-        if options.uses_planner:
-            return run_planner(plant, options)
-        if options.controller == "tuned-curve":
-            return best_curve(options, CURVE_FAMILIES, partial(_run_curve, plant, options))
-        return _run_baseline(plant, options)
+    return run_case(
+        CASE,
+        options,
+        hub_target=f"{__package__}.one_zone.hub_episode:run",
+        wiring=Wiring,
+        run_planner=run_planner,
+        run_baseline=_run_baseline,
+        run_curve=_run_curve,
+        curves=CURVE_FAMILIES,
+    )
 
 
 def _run_curve(plant: Plant, options: RunOptions, curve: Curve) -> EpisodeResult:
@@ -53,9 +47,4 @@ def _run_baseline(plant: Plant, options: RunOptions) -> EpisodeResult:
         for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating")
     ]
     result = score(plant, options, steps)
-    return EpisodeResult(result.summary | {"boptest_kpis": _scores(plant)}, result.trace)
-
-
-def _scores(plant: Plant) -> dict[str, float | None]:
-    """Without the wall-clock ratio, so that a rerun gives the same result."""
-    return {key: value for key, value in plant.kpis().items() if key != "time_rat"}
+    return EpisodeResult(result.summary | {"boptest_kpis": repeatable_kpis(plant)}, result.trace)

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from custom_components.kh_budget_mpc.control.units import STEP_S, STEPS_PER_DAY
 
-from ..climate import load_climate
 from ..episode import EpisodeResult
-from ..hub.launch import run_in_hub
 from ..options import RunOptions
 from ..progress import tracked
-from .connect import open_plant
-from .curve_search import best_curve
+from .case_episode import run_case
 from .plant import Plant
 from .two_zone import CASE
 from .two_zone.baselines import CURVE_FAMILIES, Curve, Thermostats
@@ -24,18 +19,16 @@ from .two_zone.wiring import Wiring
 
 def run(options: RunOptions) -> EpisodeResult:
     """Run it where the options say."""
-    # A bad --data is refused before a hub starts or a server's worker is taken.
-    load_climate(CASE.city, options.data)
-    if options.via_home_assistant:
-        return run_in_hub(
-            f"{__package__}.two_zone.hub_episode:run", options, Wiring.hub_start_s(options)
-        )
-    with open_plant(CASE, options) as plant:
-        if options.uses_planner:
-            return run_planner(plant, options)
-        if options.controller == "tuned-curve":
-            return best_curve(options, CURVE_FAMILIES, partial(_run_curve, plant, options))
-        return _run_baseline(plant, options)
+    return run_case(
+        CASE,
+        options,
+        hub_target=f"{__package__}.two_zone.hub_episode:run",
+        wiring=Wiring,
+        run_planner=run_planner,
+        run_baseline=_run_baseline,
+        run_curve=_run_curve,
+        curves=CURVE_FAMILIES,
+    )
 
 
 def _run_curve(plant: Plant, options: RunOptions, curve: Curve) -> EpisodeResult:

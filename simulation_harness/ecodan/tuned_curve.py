@@ -13,14 +13,13 @@ from itertools import product
 
 import numpy as np
 
-from simulation_harness.metrics import violation_kh
+from simulation_harness.metrics import SPEND, violation_kh
 
 from .baselines import Baseline
 from .heat_pump import SUPPLY_MAX_C, SUPPLY_MIN_C, Curve
 from .scoring import lower_bounds_c, step_prices
 from .site import LOWER_C, Site, installer_curve
 
-SPEND = (0.8, 1.05)
 _AIM, _CLOSE_ENOUGH = 1.03, 1.0
 _TRIALS_PER_SHAPE = 6
 # Slopes are multiples of the installer's; thermostats are in K above the lower bound.

@@ -23,6 +23,7 @@ _INVERSE_COP_SIGMA = np.array([0.1, 0.002, 0.002])
 _MIN_INVERSE_COP = 0.12
 # The planner may ask for this much more than was ever seen, so that it finds the real limit.
 _HEADROOM = 1.2
+# Of a new peak, about what is left after defrosts and hot water.
 _SAFE_SHARE = 0.9
 
 

@@ -25,10 +25,11 @@ from ...options import RunOptions
 from ...progress import tracked
 from ...tariffs import price_per_kwh
 from ..plant import Plant
+from ..scoring import counts_upper
 from . import CASE
 from .baselines import SUPPLY_MAX_C, SUPPLY_MIN_C, Thermostat
 from .past import gather, paper_training_days
-from .scoring import counts_upper, score
+from .scoring import score
 from .session import Session, Step, bounds_c
 
 MAX_RELAXATION_K = 1.0

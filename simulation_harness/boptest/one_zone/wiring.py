@@ -12,12 +12,12 @@ from ...climate import KELVIN
 from ...hub.points import Device, Point, power, temperature
 from ...options import RunOptions
 from ..plant import Plant
+from ..scoring import counts_upper
 from ..wiring import CaseWiring
 from . import CASE
 from .baselines import SUPPLY_MAX_C, SUPPLY_MIN_C, SupplyLoop
 from .past import bang_bang
 from .planning import MAX_RELAXATION_K
-from .scoring import counts_upper
 from .session import EMPTY_C, GHI, OCCUPIED_C, OUTDOOR, Session, Step, commands
 
 _MAX_HEAT_KW = 12.0

@@ -27,8 +27,8 @@ from ...options import RunOptions
 from ...progress import tracked
 from ...tariffs import price_per_kwh
 from ..one_zone.planning import MAX_RELAXATION_K
-from ..one_zone.scoring import counts_upper
 from ..plant import Plant
+from ..scoring import counts_upper
 from . import CASE
 from .baselines import Thermostats
 from .past import PAPER_TRAINING_DAYS, gather

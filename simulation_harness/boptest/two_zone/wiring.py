@@ -12,8 +12,8 @@ from custom_components.kh_budget_mpc.control.units import STEP_S
 from ...hub.points import Device, Point, Valve, power, temperature
 from ...options import RunOptions
 from ..one_zone.planning import MAX_RELAXATION_K
-from ..one_zone.scoring import counts_upper
 from ..plant import Plant
+from ..scoring import counts_upper
 from ..wiring import CaseWiring
 from .baselines import BangBang
 from .planning import RATED_KW, VALVE_TRAVEL_S

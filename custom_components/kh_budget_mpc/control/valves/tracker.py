@@ -10,6 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import inf, isfinite, nan
 
+from ..observer import TRIP_MARGIN_K
 from ..results import Plan
 from ..settings import Settings
 from ..signals import Activity, Sample
@@ -23,7 +24,7 @@ _AHEAD_STEPS = 2
 # The share of the coming three quarters of an hour that must be wanted to start, and to go on.
 _START_DUTY, _STOP_DUTY = 0.5, 0.25
 _MAX_CARRY_S = 1200.0
-_MAX_CATCH_UP_K, _MAX_FALL_K = 1.0, 1.0
+_MAX_CATCH_UP_K = 1.0
 
 
 @dataclass(slots=True)
@@ -108,7 +109,7 @@ class ValveTracker:
         step_s = plan.start_s + row * STEP_S
         left_s = min(max(step_s + STEP_S - self._time_s, 0.0), STEP_S)
         # A setpoint that falls below the water's temperature would trip the compressor.
-        lowest_c = self._supply_c - _MAX_FALL_K if self._running else -inf
+        lowest_c = self._supply_c - TRIP_MARGIN_K if self._running else -inf
         self._supply_c = planned_c = max(float(plan.supply_c[row]), lowest_c)
         catch_up_k = 0.0
         for z, loop in enumerate(self._loops):
