@@ -3,6 +3,11 @@
 import sys
 from typing import TYPE_CHECKING
 
+from .compat.moved import MOVED
+from .compat.redirect import Redirect
+
+Redirect(__name__, MOVED).install()
+
 # The simulation harness imports `control` through this package, with no Home Assistant.
 if TYPE_CHECKING or "homeassistant" in sys.modules:
     from .lifecycle import (

@@ -27,7 +27,7 @@ from .config import ZoneConfig
 from .control.signals import Activity
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
 from .entity import KhBudgetZoneEntity, add_zone_entities, finite
-from .errors import refusal
+from .health.action_errors import refusal
 
 PARALLEL_UPDATES = 0
 

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from yarl import URL
+
 from . import const
 from .comfort.settings import LIVE_KEYS
 from .control.settings import (
@@ -160,3 +162,14 @@ class Config:
             tuning=self.tuning(has_prices),
             safety_c=float(self.options[const.CONF_SAFETY_TEMPERATURE]),
         )
+
+
+def is_base_url(text: str) -> bool:
+    """Whether API paths can be appended to `text`. Credentials have fields of their own."""
+    try:
+        url = URL(text)
+    except ValueError:
+        return False
+    if url.user or url.password or url.query_string or url.fragment or " " in text:
+        return False
+    return url.scheme in ("http", "https") and bool(url.host)

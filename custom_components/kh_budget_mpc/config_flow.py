@@ -1,4 +1,4 @@
-"""Set-up, a change of heat pump, and new InfluxDB credentials. The forms are in `flow`."""
+"""Set-up, a change of heat pump, and new InfluxDB credentials. The forms are in `forms`."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 
 from .const import DOCS_URL, DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION, SUBENTRY_ZONE
-from .flow import comfort, device, heat_pump, influx, planning, sensors
-from .flow.form import Draft
-from .flow.options_flow import KhBudgetOptionsFlow
-from .flow.zone_flow import ZoneSteps, ZoneSubentryFlow
+from .forms import comfort, device, heat_pump, influx, planning, sensors
+from .forms.form import Draft
+from .forms.options_flow import KhBudgetOptionsFlow
+from .forms.zone_flow import ZoneSteps, ZoneSubentryFlow
 from .influx import CONF_INFLUX_TOKEN
 
 

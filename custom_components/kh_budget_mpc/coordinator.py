@@ -13,21 +13,22 @@ from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
-from .clock import async_every_minute, now_s
+from .actuators.dispatch import Dispatch
 from .config import Config
 from .const import DOMAIN, LOGGER
 from .control.results import Command, Reason, Status, Tick
 from .control.settings import Settings
 from .control.signals import Mode, Sample
 from .control.units import step_start_s
-from .dispatch import Dispatch
-from .forecaster import Forecaster
+from .health.problems import Problem
+from .health.repair_issues import IssueBoard
 from .influx import InfluxConfig, InfluxWriter
-from .issues import IssueBoard, control_problems
-from .memory import Choices, Learned, Memory
-from .problems import Problem
-from .seeding import async_seed
-from .snapshot import Snapshot
+from .runtime.clock import async_every_minute, now_s
+from .runtime.control_problems import control_problems
+from .runtime.outlook import Forecaster
+from .runtime.saved_state import Choices, Learned, Memory
+from .runtime.seeding import async_seed
+from .runtime.snapshot import Snapshot
 from .sources.prices import PriceConfig
 from .sources.sensors import Sensors
 

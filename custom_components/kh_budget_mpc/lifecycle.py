@@ -10,18 +10,18 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
 from .actuators import async_remove_heat_pump
+from .actuators.dispatch import Dispatch
 from .config import Config
 from .const import DOMAIN
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator, current_settings
-from .dispatch import Dispatch
-from .events import async_setup_events
 from .frontend import async_register_cards, async_remove_cards
-from .issues import async_clear_issues
-from .memory import Memory
-from .renames import async_follow_renames
+from .frontend.websocket import async_setup_websocket
+from .health.repair_issues import async_clear_issues
+from .runtime.events import async_setup_events
+from .runtime.renames import async_follow_renames
+from .runtime.saved_state import Memory
 from .services import async_setup_services
-from .storage import async_remove_files
-from .websocket import async_setup_websocket
+from .store.files import async_remove_files
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [

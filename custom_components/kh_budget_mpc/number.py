@@ -13,7 +13,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
-from .budget_units import MAX_ALPHA_KH, MAX_RELAXATION_LIMIT_K, MIN_ALPHA_KH, household_terms
+from .comfort.budget_units import (
+    MAX_ALPHA_KH,
+    MAX_RELAXATION_LIMIT_K,
+    MIN_ALPHA_KH,
+    household_terms,
+)
 from .const import CONF_ALPHA, CONF_MAX_RELAXATION
 from .coordinator import KhBudgetConfigEntry
 from .entity import UNIT_KH_PER_STEP, KhBudgetZoneEntity, add_zone_entities, difference_unit

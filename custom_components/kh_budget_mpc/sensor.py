@@ -33,7 +33,7 @@ from .entity import (
     difference_unit,
     finite,
 )
-from .snapshot import Snapshot
+from .runtime.snapshot import Snapshot
 from .sources.weather import ATTRIBUTION
 
 PARALLEL_UPDATES = 0

@@ -20,15 +20,15 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import TemperatureConverter
 
-from .budget_units import MAX_ALPHA_KH, MAX_RELAXATION_LIMIT_K, MIN_ALPHA_KH
 from .climate import DEFAULT_BOOST_DURATION, KhBudgetThermostat
+from .comfort.budget_units import MAX_ALPHA_KH, MAX_RELAXATION_LIMIT_K, MIN_ALPHA_KH
 from .comfort.settings import MAX_BOUND_C, MIN_BAND_K, MIN_BOUND_C
 from .const import CONF_ALPHA, CONF_MAX_RELAXATION, DOMAIN
 from .control.signals import Mode
 from .control.units import STEP_S, STEPS_PER_DAY, Array
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
 from .entity import finite
-from .errors import refusal
+from .health.action_errors import refusal
 
 ATTR_ALPHA = "alpha"
 ATTR_KH_PER_DAY = "kh_per_day"

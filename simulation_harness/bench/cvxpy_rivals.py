@@ -7,7 +7,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.planner import Problem, Solution
+from custom_components.kh_budget_mpc.control.planning.qp import Problem, Solution
 from custom_components.kh_budget_mpc.control.units import Array
 
 

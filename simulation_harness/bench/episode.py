@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from simulation_harness.episode import run_episode
-from simulation_harness.options import RunOptions
+from simulation_harness.episodes.episode import run_episode
+from simulation_harness.episodes.options import RunOptions
 
 from .sections import BenchOptions
 

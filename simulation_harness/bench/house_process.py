@@ -16,7 +16,7 @@ import numpy as np
 from simulation_harness.cli.output import plain
 from simulation_harness.ecodan.scenario import settled_site
 from simulation_harness.ecodan.wiring import SiteWiring
-from simulation_harness.options import RunOptions
+from simulation_harness.episodes.options import RunOptions
 
 
 class _House:

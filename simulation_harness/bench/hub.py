@@ -8,11 +8,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from simulation_harness.climate import load_climate
 from simulation_harness.ecodan.scenario import history_start_s
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.hub import config_dir
 from simulation_harness.hub.launch import call_in_hub, run_job
-from simulation_harness.options import RunOptions
+from simulation_harness.outside.climate import load_climate
 
 from .sections import BenchOptions
 

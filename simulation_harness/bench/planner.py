@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from statistics import median
 from typing import Any
 
-from custom_components.kh_budget_mpc.control.planner import Problem, Solution, solve
+from custom_components.kh_budget_mpc.control.planning.qp import Problem, Solution, solve
 from simulation_harness.errors import RunError
 
 from .sections import BenchOptions

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
-from simulation_harness.episode import run_episode
-from simulation_harness.options import RunOptions
+from simulation_harness.episodes.episode import run_episode
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.progress import say
 
 from .sections import BenchOptions

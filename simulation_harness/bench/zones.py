@@ -13,12 +13,12 @@ from statistics import median
 from typing import Any
 
 from custom_components.kh_budget_mpc.control.controller import Controller
+from custom_components.kh_budget_mpc.control.planning.valves.problem import ValveProblem
+from custom_components.kh_budget_mpc.control.planning.valves.sqp import solve
 from custom_components.kh_budget_mpc.control.settings import MAX_ZONES, PRODUCT
 from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
-from custom_components.kh_budget_mpc.control.valves.problem import ValveProblem
-from custom_components.kh_budget_mpc.control.valves.sqp import solve
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.errors import RunError
-from simulation_harness.options import RunOptions
 
 from .row_of_rooms import RowOfRooms
 from .sections import BenchOptions

@@ -12,7 +12,7 @@ from uuid import uuid4
 
 from custom_components.kh_budget_mpc.control.units import Array
 
-from ..climate import load_climate
+from ..outside.climate import load_climate
 from .case import Case, Point
 from .plant import PlantError
 from .twin import Twin

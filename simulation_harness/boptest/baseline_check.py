@@ -9,7 +9,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S
 
-from ..climate import Climate
+from ..outside.climate import Climate
 from ..progress import tracked
 from .case import Case
 from .recordings import baseline_windows

@@ -13,7 +13,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import Array
 
-from ..climate import Climate
+from ..outside.climate import Climate
 
 SAMPLE_S = 30.0
 

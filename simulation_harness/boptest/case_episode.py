@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ..climate import load_climate
-from ..episode import EpisodeResult
+from ..episodes.episode import EpisodeResult
+from ..episodes.options import RunOptions
 from ..hub.launch import run_in_hub
-from ..options import RunOptions
+from ..outside.climate import load_climate
 from .case import Case
 from .connect import open_plant
 from .curve_search import Curve, Family, best_curve

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from types import FrameType
 
-from ..climate import load_climate
-from ..options import RunOptions
+from ..episodes.options import RunOptions
+from ..outside.climate import load_climate
 from .case import Case
 from .client import Client
 from .plant import Plant

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..episode import EpisodeResult
-from ..metrics import SPEND
-from ..options import RunOptions
+from ..episodes.episode import EpisodeResult
+from ..episodes.metrics import SPEND
+from ..episodes.options import RunOptions
 from ..progress import tracked
 
 _CLOSE_ENOUGH = 0.97

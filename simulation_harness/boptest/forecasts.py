@@ -8,8 +8,8 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import STEP_S, Array
 
-from ..climate import KELVIN, YEAR_S, Climate
-from ..forecast_error import ForecastEmulator
+from ..outside.climate import KELVIN, YEAR_S, Climate
+from ..outside.forecast_error import ForecastEmulator
 from .case import Case, Point
 from .plant import PlantError
 from .weather_points import WEATHER_POINTS, forecast_table

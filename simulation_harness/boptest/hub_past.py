@@ -9,11 +9,11 @@ from homeassistant.setup import async_setup_component
 
 from custom_components.kh_budget_mpc.control.units import DAY_S
 
-from ..climate import load_climate
+from ..episodes.options import RunOptions
 from ..errors import RunError
 from ..hub.answers import spot_market
 from ..hub.hub import Hub
-from ..options import RunOptions
+from ..outside.climate import load_climate
 from ..progress import say
 from .plant import Plant
 from .wiring import CaseWiring

@@ -15,11 +15,11 @@ from custom_components.kh_budget_mpc.control.units import (
     Array,
 )
 
-from .. import metrics
-from ..climate import load_climate
-from ..episode import EpisodeResult
-from ..options import RunOptions
-from ..tariffs import price_per_kwh
+from ..episodes import metrics
+from ..episodes.episode import EpisodeResult
+from ..episodes.options import RunOptions
+from ..outside.climate import load_climate
+from ..outside.tariffs import price_per_kwh
 from .case import Case
 from .plant import Plant
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, Array
 
-from ..climate import Climate
-from ..forecast_error import LEVELS, ForecastEmulator
+from ..outside.climate import Climate
+from ..outside.forecast_error import LEVELS, ForecastEmulator
 from .case import SAMPLE_S, Case, Point
 from .forecasts import PRICE_POINTS, Forecasts
 from .kpis import Scores

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from custom_components.kh_budget_mpc.control.units import STEP_S, STEPS_PER_DAY
 
-from ..episode import EpisodeResult
-from ..options import RunOptions
+from ..episodes.episode import EpisodeResult
+from ..episodes.options import RunOptions
 from ..progress import tracked
 from .case_episode import run_case
 from .plant import Plant

@@ -8,7 +8,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_S, Array
 
-from ..climate import KELVIN
+from ..outside.climate import KELVIN
 from .forecasts import MAX_UNCERTAIN_HORIZON_S
 from .plant import Plant
 

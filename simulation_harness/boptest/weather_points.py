@@ -8,7 +8,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_S, Array
 
-from ..climate import KELVIN, YEAR_S, Climate
+from ..outside.climate import KELVIN, YEAR_S, Climate
 from .case import SAMPLE_S, Point
 
 _PRESSURE_PA = 101325.0

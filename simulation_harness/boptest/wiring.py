@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 from custom_components.kh_budget_mpc.control.units import DAY_S
 
+from ..episodes.options import RunOptions
 from ..hub.points import Device, Number, Point, Select
-from ..options import RunOptions
 from .plant import Plant
 from .weather_feed import WeatherFeed
 

@@ -18,7 +18,6 @@ from homeassistant.helpers.recorder import get_instance
 from homeassistant.runner import create_event_loop
 from homeassistant.setup import async_setup_component
 
-from simulation_harness.climate import load_climate
 from simulation_harness.devices import BRIDGES
 from simulation_harness.devices.ftc import Ftc
 from simulation_harness.devices.installation import Installation
@@ -29,7 +28,8 @@ from simulation_harness.hub.boot import running_home_assistant
 from simulation_harness.hub.clock import Clock
 from simulation_harness.hub.config_dir import DOMAIN, free_port
 from simulation_harness.hub.forms import complete_flow
-from simulation_harness.open_meteo import OpenMeteoStandIn
+from simulation_harness.outside.climate import load_climate
+from simulation_harness.outside.open_meteo import OpenMeteoStandIn
 
 T = TypeVar("T")
 

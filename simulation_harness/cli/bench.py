@@ -15,8 +15,8 @@ from simulation_harness.bench.sections import (
     TARGET_GROUPS,
     BenchOptions,
 )
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.errors import InputError
-from simulation_harness.options import RunOptions
 from simulation_harness.progress import say
 
 from .output import as_text, plain

@@ -99,7 +99,7 @@ def _new_temporary_plot() -> Path:
 
 def _check_outputs(args: argparse.Namespace) -> None:
     """Refuse now what would fail, or destroy the recording, after minutes of work."""
-    from simulation_harness.trace import check_writable
+    from simulation_harness.episodes.trace import check_writable
 
     for name in ("room", "heat", "outdoor"):
         if not getattr(args, name):

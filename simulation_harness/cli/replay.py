@@ -41,9 +41,9 @@ def _read(path: Path) -> dict[str, Any]:
 def _solve(data: dict[str, Any], hub_plan: dict[str, Any] | None) -> dict[str, Any]:
     import numpy as np
 
-    from custom_components.kh_budget_mpc.control import planner
-    from custom_components.kh_budget_mpc.control.valves import sqp
-    from custom_components.kh_budget_mpc.control.valves.problem import ValveProblem
+    from custom_components.kh_budget_mpc.control.planning import qp as planner
+    from custom_components.kh_budget_mpc.control.planning.valves import sqp
+    from custom_components.kh_budget_mpc.control.planning.valves.problem import ValveProblem
 
     if data["settings"]["heat_pump"]["has_valves"]:
         drives = sqp.solve(ValveProblem.from_dict(data["last_problem"]))
@@ -63,7 +63,7 @@ def _solve(data: dict[str, Any], hub_plan: dict[str, Any] | None) -> dict[str, A
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """The solution beside the hub's. Inputs are heat in kW, or with valves each drive in K."""
-    from custom_components.kh_budget_mpc.control.planner import SolveError
+    from custom_components.kh_budget_mpc.control.planning.qp import SolveError
 
     data = _read(args.file)
     try:

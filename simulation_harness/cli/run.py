@@ -7,7 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from simulation_harness.options import CHOICES, RunOptions
+from simulation_harness.episodes.options import CHOICES, RunOptions
 
 
 def _alphas(text: str) -> tuple[float, ...]:
@@ -57,8 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """The episode's summary."""
     from simulation_harness.boptest.plant import twin_note
-    from simulation_harness.episode import run_episode
-    from simulation_harness.trace import check_writable, write_trace
+    from simulation_harness.episodes.episode import run_episode
+    from simulation_harness.episodes.trace import check_writable, write_trace
 
     given = {field.name: getattr(args, field.name) for field in fields(RunOptions)}
     options = RunOptions(**{name: value for name, value in given.items() if value is not None})

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from simulation_harness.options import CHOICES
+from simulation_harness.episodes.options import CHOICES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from custom_components.kh_budget_mpc.control.units import DAY_S
-from simulation_harness.climate import load_climate
 from simulation_harness.ecodan.heat_pump import FlowMode
 from simulation_harness.ecodan.house import House
 from simulation_harness.ecodan.site import Site
+from simulation_harness.outside.climate import load_climate
 
 _FILE = "simulated_house.json"
 # Whatever the date, a new demo's today is this day in February.

@@ -13,10 +13,10 @@ from homeassistant.core import HomeAssistant
 from simulation_harness.ecodan.site import Site
 from simulation_harness.ecodan.surroundings import DAY_MIN
 from simulation_harness.ecodan.wiring import SiteWiring
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.hub.answers import planning_answers
 from simulation_harness.hub.clock import real_time
 from simulation_harness.hub.hub import Hub
-from simulation_harness.options import RunOptions
 from simulation_harness.progress import say
 
 from .dashboard import write_dashboard

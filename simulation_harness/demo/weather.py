@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from simulation_harness.ecodan.site import Site
 from simulation_harness.errors import InputError
 from simulation_harness.hub.config_dir import DOMAIN, LOOPBACK, free_port
-from simulation_harness.open_meteo import OpenMeteoStandIn
+from simulation_harness.outside.open_meteo import OpenMeteoStandIn
 
 
 async def start_weather(hass: HomeAssistant, site: Site, port: int) -> tuple[OpenMeteoStandIn, int]:

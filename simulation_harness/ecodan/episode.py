@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
-from simulation_harness.episode import EpisodeResult
+from simulation_harness.episodes.episode import EpisodeResult
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.hub.launch import run_in_hub
-from simulation_harness.options import RunOptions
 from simulation_harness.progress import say, tracked
 
 from .baselines import plain_thermostat, weather_compensation
@@ -28,9 +28,9 @@ def run(options: RunOptions) -> EpisodeResult:
 
 
 def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
-    from custom_components.kh_budget_mpc.control.aggregate import aggregate
+    from custom_components.kh_budget_mpc.control.measure.aggregate import aggregate
     from custom_components.kh_budget_mpc.control.supervisor import Supervisor
-    from simulation_harness.dad_dpc import controller_class
+    from simulation_harness.opponents.dad_dpc import controller_class
 
     from .closed_loop import ClosedLoop
 

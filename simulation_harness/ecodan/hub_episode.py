@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from custom_components.kh_budget_mpc.control.units import STEP_S
-from simulation_harness.episode import EpisodeResult
+from simulation_harness.episodes.episode import EpisodeResult
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.hub.answers import planning_answers, spot_market
 from simulation_harness.hub.hub import Hub
-from simulation_harness.options import RunOptions
 from simulation_harness.progress import say
 
 from .heat_pump import FlowMode

@@ -8,8 +8,8 @@ from custom_components.kh_budget_mpc.control.settings import (
     ZoneSettings,
 )
 from custom_components.kh_budget_mpc.control.units import DAY_S
-from simulation_harness.climate import load_climate
-from simulation_harness.options import RunOptions
+from simulation_harness.episodes.options import RunOptions
+from simulation_harness.outside.climate import load_climate
 
 from .heat_pump import SUPPLY_MAX_C, SUPPLY_MIN_C
 from .house import House, load_house

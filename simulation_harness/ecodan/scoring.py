@@ -18,9 +18,9 @@ from custom_components.kh_budget_mpc.control.units import (
     STEPS_PER_HOUR,
     Array,
 )
-from simulation_harness import metrics
-from simulation_harness.episode import EpisodeResult
-from simulation_harness.tariffs import price_per_kwh
+from simulation_harness.episodes import metrics
+from simulation_harness.episodes.episode import EpisodeResult
+from simulation_harness.outside.tariffs import price_per_kwh
 
 from .site import LOWER_C, UPPER_C, Site
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.signals import Activity, Sample
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEPS_PER_DAY
-from simulation_harness.climate import Climate
-from simulation_harness.forecast_error import DISTURBANCES
+from simulation_harness.outside.climate import Climate
+from simulation_harness.outside.forecast_error import DISTURBANCES
 
 from .building import MINUTE_S, Building, steady_supply_c
 from .heat_pump import Curve, HeatPump, Operation

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, Array
-from simulation_harness.climate import Climate
+from simulation_harness.outside.climate import Climate
 
 from .house import House
 

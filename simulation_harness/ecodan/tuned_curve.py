@@ -13,7 +13,7 @@ from itertools import product
 
 import numpy as np
 
-from simulation_harness.metrics import SPEND, violation_kh
+from simulation_harness.episodes.metrics import SPEND, violation_kh
 
 from .baselines import Baseline
 from .heat_pump import SUPPLY_MAX_C, SUPPLY_MIN_C, Curve

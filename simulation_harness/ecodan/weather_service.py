@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import STEP_S, Array
-from simulation_harness.climate import YEAR_S, Climate
+from simulation_harness.outside.climate import YEAR_S, Climate
 
 _HOURS = YEAR_S // 3600
 _HOUR_S = 3600.0 * np.arange(_HOURS + 1)

@@ -9,10 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from custom_components.kh_budget_mpc.control.history import History
-from custom_components.kh_budget_mpc.control.learner import Learner
-from custom_components.kh_budget_mpc.control.predictors.arx import PlainArx
-from custom_components.kh_budget_mpc.control.predictors.base import Dataset, FitError, Model
+from custom_components.kh_budget_mpc.control.learning.learner import Learner
+from custom_components.kh_budget_mpc.control.learning.predictors.arx import PlainArx
+from custom_components.kh_budget_mpc.control.learning.predictors.base import FitError, Model
+from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
+from custom_components.kh_budget_mpc.control.measure.history import History
+from custom_components.kh_budget_mpc.control.measure.stand_ins import bridged
 from custom_components.kh_budget_mpc.control.results import ModelReport
 from custom_components.kh_budget_mpc.control.series import fill_gaps
 from custom_components.kh_budget_mpc.control.settings import (
@@ -22,7 +24,6 @@ from custom_components.kh_budget_mpc.control.settings import (
     ZoneSettings,
 )
 from custom_components.kh_budget_mpc.control.signals import StepRecord
-from custom_components.kh_budget_mpc.control.stand_ins import bridged
 from custom_components.kh_budget_mpc.control.units import (
     STEP_S,
     STEPS_PER_DAY,

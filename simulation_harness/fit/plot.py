@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from custom_components.kh_budget_mpc.control.predictors.base import Dataset
+from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_H, STEP_S, STEPS_PER_DAY
 
 from .evaluation import FIRST_DAY, HORIZON_H, Evaluation

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from custom_components.kh_budget_mpc.control.predictors.base import Dataset
+from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_H, STEP_S, Array
 from simulation_harness.errors import InputError
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_H
-from simulation_harness.climate import Climate
-from simulation_harness.options import RunOptions
-from simulation_harness.tariffs import FLAT_PER_KWH, THREE_RATE_BY_HOUR
+from simulation_harness.episodes.options import RunOptions
+from simulation_harness.outside.climate import Climate
+from simulation_harness.outside.tariffs import FLAT_PER_KWH, THREE_RATE_BY_HOUR
 
 from .points import Device, Sensor
 

@@ -17,7 +17,7 @@ from homeassistant.helpers.recorder import get_instance
 from homeassistant.setup import async_setup_component
 
 from simulation_harness.errors import RunError
-from simulation_harness.open_meteo import OpenMeteoStandIn, Weather
+from simulation_harness.outside.open_meteo import OpenMeteoStandIn, Weather
 from simulation_harness.progress import tracked
 
 from .clock import Clock

@@ -11,9 +11,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from simulation_harness.episode import EpisodeResult
+from simulation_harness.episodes.episode import EpisodeResult
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.errors import InputError, RunError
-from simulation_harness.options import RunOptions
 
 from . import config_dir as folder
 from .environment import hub_python, process_variables

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from simulation_harness.cli.output import plain
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.errors import InputError, RunError
-from simulation_harness.options import RunOptions
 
 from .clock import Clock
 from .loopback import confine_multicast_dns

@@ -7,9 +7,13 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.planner import Problem
-from custom_components.kh_budget_mpc.control.predictors.base import Dataset
-from custom_components.kh_budget_mpc.control.predictors.nnarx import LAGS, OUTPUT_SCALE, NnarxModel
+from custom_components.kh_budget_mpc.control.learning.predictors.nnarx import (
+    LAGS,
+    OUTPUT_SCALE,
+    NnarxModel,
+)
+from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
+from custom_components.kh_budget_mpc.control.planning.qp import Problem
 from custom_components.kh_budget_mpc.control.units import Array
 from simulation_harness.errors import RunError
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.budget import bound_shift_k
-from custom_components.kh_budget_mpc.control.planner import Problem
-from custom_components.kh_budget_mpc.control.predictors.arx import PlainArx
-from custom_components.kh_budget_mpc.control.predictors.base import Dataset
+from custom_components.kh_budget_mpc.control.account.budget import bound_shift_k
+from custom_components.kh_budget_mpc.control.learning.predictors.arx import PlainArx
+from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
+from custom_components.kh_budget_mpc.control.planning.qp import Problem
 from custom_components.kh_budget_mpc.control.units import STEP_H, Array
 
 from .paper_qp import PaperProblem

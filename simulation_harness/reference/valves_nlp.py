@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import casadi as ca
 import numpy as np
 
+from custom_components.kh_budget_mpc.control.planning.valves.problem import ValveProblem
 from custom_components.kh_budget_mpc.control.units import Array
-from custom_components.kh_budget_mpc.control.valves.problem import ValveProblem
 from simulation_harness.errors import RunError
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..boptest.plant import twin_note
-from ..climate import load_climate
+from ..episodes.options import RunOptions
 from ..errors import InputError
-from ..options import RunOptions
+from ..outside.climate import load_climate
 from .plots import write_plots
 from .runner import all_cores, run_study
 from .study import Study

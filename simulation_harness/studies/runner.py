@@ -21,9 +21,9 @@ from rich.progress import track
 
 from custom_components.kh_budget_mpc import control
 
-from ..episode import run_episode
+from ..episodes.episode import run_episode
+from ..episodes.options import RunOptions
 from ..errors import RunError
-from ..options import RunOptions
 from ..progress import say
 from .study import Outcome, Row, Study
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..options import RunOptions
+from ..episodes.options import RunOptions
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.predictors.base import Dataset
+from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
 
 
 def record_house(days, *, zones=1, floor=False, valves=False, seed=0, outdoor_mean_c=4.0):

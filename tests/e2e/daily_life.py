@@ -8,7 +8,7 @@ from homeassistant.util import dt as dt_util
 
 from simulation_harness.ecodan.scenario import settled_site
 from simulation_harness.ecodan.wiring import SiteWiring
-from simulation_harness.options import RunOptions
+from simulation_harness.episodes.options import RunOptions
 
 SENSORS = ("operative_temperature", "lower_bound", "adapted_lower_bound", "balance", "week_excused")
 

@@ -9,9 +9,9 @@ import pytest
 import pytest_socket
 
 from simulation_harness.ecodan.scenario import history_start_s
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.hub import config_dir as folder
 from simulation_harness.hub.launch import run_job
-from simulation_harness.options import RunOptions
 
 pytestmark = [pytest.mark.e2e, pytest.mark.xdist_group("daily_life")]
 

@@ -7,7 +7,7 @@ import pytest
 from simulation_harness.boptest.api import Api
 from simulation_harness.boptest.one_zone import CASE
 from simulation_harness.boptest.server import Server
-from simulation_harness.episode import RunOptions, run_episode
+from simulation_harness.episodes.episode import RunOptions, run_episode
 
 pytestmark = pytest.mark.e2e
 

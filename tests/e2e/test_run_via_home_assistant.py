@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from simulation_harness.episode import RunOptions, run_episode
+from simulation_harness.episodes.episode import RunOptions, run_episode
 
 pytestmark = pytest.mark.e2e
 

@@ -6,7 +6,7 @@ import pytest
 
 from simulation_harness.cli import main
 from simulation_harness.cli.output import as_json
-from simulation_harness.options import RunOptions
+from simulation_harness.episodes.options import RunOptions
 
 QUICK = ["run", "--controller", "default", "--days", "1", "--history-days", "0"]
 

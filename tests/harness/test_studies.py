@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from simulation_harness.cli import main
-from simulation_harness.options import RunOptions
+from simulation_harness.episodes.options import RunOptions
 from simulation_harness.studies.report import find_study, report
 from simulation_harness.studies.study import Outcome
 from simulation_harness.studies.tables import markdown, summarise

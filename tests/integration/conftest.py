@@ -10,7 +10,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.kh_budget_mpc.config import Config
 from custom_components.kh_budget_mpc.const import DOMAIN
-from custom_components.kh_budget_mpc.engine import Engine
+from custom_components.kh_budget_mpc.runtime.engine import Engine
 from tests.integration import house as home
 
 

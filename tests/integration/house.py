@@ -15,7 +15,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from pytest_homeassistant_custom_component.test_util.aiohttp import AiohttpClientMockResponse
 
 from custom_components.kh_budget_mpc.const import DOMAIN
-from custom_components.kh_budget_mpc.control.aggregate import aggregate
+from custom_components.kh_budget_mpc.control.measure.aggregate import aggregate
 from custom_components.kh_budget_mpc.control.signals import Sample
 
 START = datetime(2026, 1, 20, 9, 0, tzinfo=UTC)

@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_capture_events, async_mock_service
 
-from custom_components.kh_budget_mpc.control.explain import SilenceWatch
+from custom_components.kh_budget_mpc.control.account.watches import SilenceWatch
 from custom_components.kh_budget_mpc.control.results import Status
 from tests.integration import house as home
 from tests.integration.household import THERMOSTAT, act, thermostat, value

@@ -30,7 +30,7 @@ async def test_write(hass, hass_storage, house):
         records, house.physics = home.lived_past(settings, end_s, days=5)
         return records
 
-    with patch(f"custom_components.{DOMAIN}.seeding.async_past_records", past):
+    with patch(f"custom_components.{DOMAIN}.runtime.seeding.async_past_records", past):
         entry = (await (await Dialog.set_up(hass)).accept())["result"]
         await hass.async_block_till_done(wait_background_tasks=True)
     await home.set_mode(hass, entry, "active")

@@ -1,6 +1,6 @@
 """Commands become service calls here, and whatever was changed is given back."""
 
-from ..problems import Problem
+from ..health.problems import Problem
 from .config import HeatPumpConfig
 from .hand_back import async_remove_heat_pump
 from .heat_pump import HeatPump, Reading

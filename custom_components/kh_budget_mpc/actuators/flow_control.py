@@ -9,7 +9,7 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from ..control.units import DAY_S
-from ..problems import Problem
+from ..health.problems import Problem
 from .config import HeatPumpConfig
 from .hand_back import HandBack
 from .keeper import Keeper

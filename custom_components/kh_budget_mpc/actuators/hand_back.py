@@ -18,8 +18,8 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN, LOGGER, NAME
 from ..control.signals import Activity
 from ..control.units import DAY_S
-from ..problems import Problem
-from ..storage import SafeStore
+from ..health.problems import Problem
+from ..store.files import SafeStore
 from . import restore_record
 from .config import HeatPumpConfig
 from .knobs import Knob, Selector

@@ -14,7 +14,7 @@ from homeassistant.helpers.event import async_track_time_interval
 from ..control.results import Command
 from ..control.settings import HeatPumpSettings
 from ..control.signals import Activity
-from ..problems import Problem
+from ..health.problems import Problem
 from ..profiles.scale import MIN_STEP_K
 from .config import HeatPumpConfig
 from .flow_control import FlowControl

@@ -8,7 +8,7 @@ from math import inf
 from typing import Any, Generic, TypeVar
 
 from ..control.units import DAY_S
-from ..problems import Problem
+from ..health.problems import Problem
 from .knobs import Knob
 from .timing import HOUR_S, JITTER_S, Pause
 

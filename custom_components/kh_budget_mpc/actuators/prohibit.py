@@ -7,7 +7,7 @@ from math import inf
 from homeassistant.core import HomeAssistant
 
 from ..control.signals import Activity
-from ..problems import Problem
+from ..health.problems import Problem
 from .config import HeatPumpConfig
 from .hand_back import HandBack
 from .keeper import Keeper

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from homeassistant.core import HomeAssistant
 
-from ..problems import Problem
+from ..health.problems import Problem
 from .config import HeatPumpConfig
 from .keeper import Keeper
 from .knobs import Switch

@@ -9,23 +9,26 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .budget import bound_shift_k
-from .context import PlanContext, comfort_c, comfort_map
-from .explain import ShortfallWatch, SilenceWatch, intent
-from .heat_planner import HeatPlanner
-from .history import History
-from .learner import Learner
-from .ledger import Ledger
-from .margins import Margins
-from .objectives import stage_weights
-from .planner import Problem, SolveError
-from .predictors.base import Dataset, Model
+from .account.budget import bound_shift_k
+from .account.ledger import Ledger
+from .account.watches import ShortfallWatch, SilenceWatch
+from .learning.learner import Learner
+from .learning.margins import Margins
+from .learning.predictors.base import Model
+from .measure.comfort import comfort_c, comfort_map
+from .measure.dataset import Dataset
+from .measure.history import History
+from .measure.stand_ins import Expectations, completed
+from .planning.context import PlanContext
+from .planning.heat_planner import HeatPlanner
+from .planning.intent import intent
+from .planning.objectives import stage_weights
+from .planning.qp import Problem, SolveError
+from .planning.valves.planner import ValvePlanner
 from .results import Decision, Plan, Reason, Shortfall, Status
 from .settings import Objective, Settings
 from .signals import Excuse, Outlook, StepRecord
-from .stand_ins import Expectations, completed
 from .units import STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
-from .valves.planner import ValvePlanner
 
 _PAST_STEPS = 7 * STEPS_PER_DAY
 _FINE_STEPS = 4 * STEPS_PER_HOUR

@@ -7,17 +7,17 @@ from dataclasses import replace
 from math import isfinite, nan
 from typing import Any
 
-from .aggregate import Aggregator
 from .controller import Controller
+from .measure.aggregate import Aggregator
 from .packing import finite
 from .results import Command, Decision, Plan, Reason, Status, Tick
-from .safeguards import Rescue, SummerRest, frost_free, idle_setpoint_c
-from .setpoint import Setpoint
 from .settings import Settings
 from .signals import Activity, Mode, Outlook, Sample, StepRecord
-from .tracker import Tracker
+from .steering.rationing import Setpoint
+from .steering.safeguards import Rescue, SummerRest, frost_free, idle_setpoint_c
+from .steering.tracker import Tracker
+from .steering.valve_tracker import ValveTracker
 from .units import STEP_S
-from .valves.tracker import ValveTracker
 
 _STAND_DOWN = {Activity.COOLING: Reason.COOLING, Activity.FLOOR_DRYING: Reason.FLOOR_DRYING}
 _MAX_PLAN_AGE_S = 4 * STEP_S

@@ -9,8 +9,8 @@ from typing import Any
 from ..comfort.wishes import Preset, ZoneComfort
 from ..config import Config, ZoneConfig
 from ..control.results import ZoneReport
-from ..curves import STEP_COLUMNS, ZONE_COLUMNS
-from ..snapshot import PastZone, Snapshot
+from ..runtime.snapshot import Snapshot
+from ..store.timeline import STEP_COLUMNS, ZONE_COLUMNS, PastZone
 
 _ACCOUNT_FIELDS = ("week_average_kh", "week_alpha_kh", "week_excused_kh", "balance_kh", "delta_k")
 _ABSENT = PastZone()

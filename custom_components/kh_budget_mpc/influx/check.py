@@ -8,8 +8,8 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..config import is_base_url
 from ..const import DOMAIN
-from ..urls import is_base_url
 from .client import async_write_points
 from .config import (
     CONF_INFLUX_BUCKET,

@@ -18,7 +18,7 @@ from ..const import DOMAIN
 from ..control.results import Decision
 from ..control.signals import Mode, Outlook, StepRecord
 from ..control.units import STEP_S, STEPS_PER_DAY
-from ..outage import Outage
+from ..health.outage import Outage
 from .client import Point, async_write_points
 from .config import InfluxConfig
 from .errors import AuthError, InfluxError, RejectedError

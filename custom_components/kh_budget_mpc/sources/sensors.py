@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..control.signals import Activity, Sample
-from ..problems import Problem
+from ..health.problems import Problem
 from .channel import Fault
 from .habits import Node, Reporting
 from .reader import MAX_AIRING_S, SampleReader

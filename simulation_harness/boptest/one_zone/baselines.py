@@ -9,7 +9,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import STEP_S
 
-from ...climate import KELVIN
+from ...outside.climate import KELVIN
 from ..curve_search import Family
 from .building import SETPOINT_C
 from .exposure import occupied

@@ -9,7 +9,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, Array
 
-from ...climate import KELVIN, Climate
+from ...outside.climate import KELVIN, Climate
 from ..case import SAMPLE_S
 from .envelope import (
     AIR_CHANGES_PER_S,

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 from custom_components.kh_budget_mpc.control.units import Array
 
-from ...climate import KELVIN, Climate, load_climate
+from ...outside.climate import KELVIN, Climate, load_climate
 from ..baseline_check import baseline_report
 from . import CASE, compressor
 from .building import OneZoneBuilding

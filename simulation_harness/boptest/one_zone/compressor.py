@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from math import exp
 
-from ...climate import KELVIN
+from ...outside.climate import KELVIN
 from .parameters import Parameters
 
 # From the outdoor air to the refrigerant: 3 kg/s of air, then the coil. Likewise for the water.

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, Array
 
-from ...climate import KELVIN, Climate
-from ...synthetic_year import STEFAN_BOLTZMANN
+from ...outside.climate import KELVIN, Climate
+from ...outside.synthetic_year import STEFAN_BOLTZMANN
 from .envelope import WINDOW_M2
 
 CELL_S = 150

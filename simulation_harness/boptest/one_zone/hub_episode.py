@@ -6,10 +6,10 @@ from typing import Any
 
 from custom_components.kh_budget_mpc.control.units import STEP_S
 
-from ...episode import EpisodeResult
+from ...episodes.episode import EpisodeResult
+from ...episodes.options import RunOptions
 from ...hub.answers import planning_answers
 from ...hub.hub import Hub
-from ...options import RunOptions
 from ...progress import say
 from ..connect import open_plant
 from ..hub_past import DAY_MIN, SCHEDULE_ENTITY, record_past

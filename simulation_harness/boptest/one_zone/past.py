@@ -13,7 +13,7 @@ import numpy as np
 from custom_components.kh_budget_mpc.control.settings import PAPER
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_S, STEPS_PER_DAY, Array
 
-from ...options import RunOptions
+from ...episodes.options import RunOptions
 from ..plant import Plant
 from .baselines import Thermostat
 from .session import OCCUPIED_C, Session, Step

@@ -18,12 +18,12 @@ from custom_components.kh_budget_mpc.control.settings import (
 from custom_components.kh_budget_mpc.control.signals import Outlook, StepRecord
 from custom_components.kh_budget_mpc.control.units import STEP_S, STEPS_PER_DAY
 
-from ...climate import load_climate
-from ...dad_dpc import DadController, controller_class
-from ...episode import EpisodeResult
-from ...options import RunOptions
+from ...episodes.episode import EpisodeResult
+from ...episodes.options import RunOptions
+from ...opponents.dad_dpc import DadController, controller_class
+from ...outside.climate import load_climate
+from ...outside.tariffs import price_per_kwh
 from ...progress import tracked
-from ...tariffs import price_per_kwh
 from ..plant import Plant
 from ..scoring import counts_upper
 from . import CASE

@@ -10,7 +10,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, Array
 
-from ...climate import Climate
+from ...outside.climate import Climate
 from ..case import SAMPLE_S
 from ..recordings import read_recording
 from . import CASE

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...episode import EpisodeResult
-from ...options import RunOptions
+from ...episodes.episode import EpisodeResult
+from ...episodes.options import RunOptions
 from ..plant import Plant
 from ..scoring import score_columns
 from . import CASE

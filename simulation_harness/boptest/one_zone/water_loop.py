@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import exp
 
-from ...climate import KELVIN
+from ...outside.climate import KELVIN
 from .compressor import Compressor
 from .parameters import Parameters
 

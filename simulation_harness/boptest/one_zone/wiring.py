@@ -8,9 +8,9 @@ from typing import Any
 
 from custom_components.kh_budget_mpc.control.units import STEP_S
 
-from ...climate import KELVIN
+from ...episodes.options import RunOptions
 from ...hub.points import Device, Point, power, temperature
-from ...options import RunOptions
+from ...outside.climate import KELVIN
 from ..plant import Plant
 from ..scoring import counts_upper
 from ..wiring import CaseWiring

@@ -6,7 +6,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_S, Array
 
-from ...climate import KELVIN
+from ...outside.climate import KELVIN
 from ..case import Case, Point, Zone
 from . import points
 from .building import EMPTY_C, OCCUPIED_C, Flat, occupied

@@ -10,7 +10,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, Array
 
-from ...climate import KELVIN, Climate
+from ...outside.climate import KELVIN, Climate
 from ..case import SAMPLE_S
 from . import points
 from .fabric import AIR_J_PER_M3_K, INFILTRATION_M3_S, WATER_J_PER_KG_K, ZONE_M3, Network

@@ -17,7 +17,7 @@ from scipy.optimize import least_squares
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, Array
 
-from ...climate import Climate, load_climate
+from ...outside.climate import Climate, load_climate
 from ..baseline_check import baseline_report
 from ..case import SAMPLE_S
 from ..recordings import read_recording

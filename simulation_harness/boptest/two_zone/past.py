@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from custom_components.kh_budget_mpc.control.aggregate import aggregate
+from custom_components.kh_budget_mpc.control.measure.aggregate import aggregate
 from custom_components.kh_budget_mpc.control.settings import PAPER, Settings
 from custom_components.kh_budget_mpc.control.signals import StepRecord
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_S, STEPS_PER_DAY, Array
 
-from ...options import RunOptions
+from ...episodes.options import RunOptions
 from ..plant import Plant
 from .baselines import BangBang
 from .session import Session, commands

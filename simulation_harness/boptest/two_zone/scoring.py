@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...episode import EpisodeResult
-from ...options import RunOptions
+from ...episodes.episode import EpisodeResult
+from ...episodes.options import RunOptions
 from ..plant import Plant
 from ..scoring import repeatable_kpis, score_columns
 from . import CASE

@@ -10,9 +10,9 @@ import numpy as np
 from custom_components.kh_budget_mpc.control.signals import Sample
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_S, Array
 
-from ...climate import KELVIN
-from ...forecast_error import DISTURBANCES, emulator_seed
-from ...options import RunOptions
+from ...episodes.options import RunOptions
+from ...outside.climate import KELVIN
+from ...outside.forecast_error import DISTURBANCES, emulator_seed
 from ..plant import Plant, PlantError
 from ..twin import PERIOD_WARMUP_S
 from . import CASE, points

@@ -9,8 +9,8 @@ from typing import Any
 
 from custom_components.kh_budget_mpc.control.units import STEP_S
 
+from ...episodes.options import RunOptions
 from ...hub.points import Device, Point, Valve, power, temperature
-from ...options import RunOptions
 from ..one_zone.planning import MAX_RELAXATION_K
 from ..plant import Plant
 from ..scoring import counts_upper

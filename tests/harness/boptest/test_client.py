@@ -14,7 +14,7 @@ from simulation_harness.boptest.client import Client
 from simulation_harness.boptest.connect import open_plant
 from simulation_harness.boptest.one_zone import CASE
 from simulation_harness.boptest.plant import PlantError
-from simulation_harness.episode import RunOptions, run_episode
+from simulation_harness.episodes.episode import RunOptions, run_episode
 
 
 @pytest.fixture

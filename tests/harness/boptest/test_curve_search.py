@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from simulation_harness.boptest.curve_search import best_curve
-from simulation_harness.episode import EpisodeResult, RunOptions
+from simulation_harness.episodes.episode import EpisodeResult, RunOptions
 
 
 @dataclass

@@ -13,8 +13,8 @@ from simulation_harness.boptest.one_zone.session import Session, bounds_c
 from simulation_harness.boptest.one_zone.wiring import Wiring, occupied_week
 from simulation_harness.boptest.twin import Twin
 from simulation_harness.cli import main
-from simulation_harness.climate import load_climate
-from simulation_harness.episode import RunOptions, run_episode
+from simulation_harness.episodes.episode import RunOptions, run_episode
+from simulation_harness.outside.climate import load_climate
 from tests.harness.boptest.recorded import DATA, needs_data
 
 

@@ -9,7 +9,7 @@ from simulation_harness.boptest.one_zone.parameters import calibrated
 from simulation_harness.boptest.one_zone.replay import replay
 from simulation_harness.boptest.recordings import baseline_windows
 from simulation_harness.boptest.twin import Twin
-from simulation_harness.climate import load_climate
+from simulation_harness.outside.climate import load_climate
 from tests.harness.boptest.recorded import DATA, needs_data
 
 DAY_S = 86400

@@ -7,8 +7,8 @@ from simulation_harness.boptest.twin import Twin
 from simulation_harness.boptest.two_zone import CASE
 from simulation_harness.boptest.two_zone.past import gather
 from simulation_harness.boptest.two_zone.planning import settings_for
-from simulation_harness.climate import load_climate
-from simulation_harness.episode import RunOptions, run_episode
+from simulation_harness.episodes.episode import RunOptions, run_episode
+from simulation_harness.outside.climate import load_climate
 
 ONE_DAY = {"case": "two-zone", "start_day": 19, "days": 1}
 

@@ -8,7 +8,7 @@ from simulation_harness.boptest.twin import Twin
 from simulation_harness.boptest.two_zone import CASE, calibrate, points
 from simulation_harness.boptest.two_zone.parameters import calibrated
 from simulation_harness.boptest.two_zone.session import commands
-from simulation_harness.climate import load_climate
+from simulation_harness.outside.climate import load_climate
 from tests.harness.boptest.recorded import DATA, needs_data
 
 DAY_S = 86400

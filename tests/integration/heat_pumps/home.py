@@ -13,13 +13,13 @@ from custom_components.kh_budget_mpc.actuators import HeatPump, HeatPumpConfig
 from custom_components.kh_budget_mpc.const import DOMAIN
 from custom_components.kh_budget_mpc.control.results import Command
 from custom_components.kh_budget_mpc.control.settings import Settings, ZoneSettings
-from simulation_harness.climate import load_climate
 from simulation_harness.devices import BRIDGES
 from simulation_harness.devices.ftc import Ftc, ZoneMode
 from simulation_harness.devices.installation import Installation
 from simulation_harness.devices.rooms import RoomSensors
 from simulation_harness.ecodan.house import House
 from simulation_harness.ecodan.site import Site
+from simulation_harness.outside.climate import load_climate
 
 WEATHER_URL = "http://127.0.0.1:9"
 RESTORE_KEY = f"{DOMAIN}.entry.restore"
@@ -42,8 +42,8 @@ def _lived_site():
 
 @cache
 def _trained_state():
-    from custom_components.kh_budget_mpc.control.aggregate import aggregate
-    from custom_components.kh_budget_mpc.engine import Engine
+    from custom_components.kh_budget_mpc.control.measure.aggregate import aggregate
+    from custom_components.kh_budget_mpc.runtime.engine import Engine
 
     settings = Settings(zones=(ZoneSettings(zone_id="living", alpha_kh=0.02, has_floor=True),))
     engine = Engine(settings)

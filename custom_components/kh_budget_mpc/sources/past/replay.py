@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from homeassistant.core import State
 
-from ...control.aggregate import Aggregator
+from ...control.measure.aggregate import Aggregator
 from ...control.settings import Settings
 from ...control.signals import Sample, StepRecord
 

@@ -14,7 +14,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ...control.units import DAY_S, STEP_S, STEPS_PER_DAY, Array
-from ...outage import Outage
+from ...health.outage import Outage
 from ..step_series import StepSeries, bridge_gaps
 from .config import PriceConfig
 from .feed import PriceError

@@ -10,13 +10,13 @@ from homeassistant.components.weather.const import WeatherEntityFeature
 from homeassistant.const import ATTR_SUPPORTED_FEATURES
 from homeassistant.core import HomeAssistant
 
+from ...config import is_base_url
 from ...const import (
     CONF_OPEN_METEO_URL,
     CONF_USE_OPEN_METEO,
     CONF_WEATHER_ENTITY,
     DEFAULT_OPEN_METEO_URL,
 )
-from ...urls import is_base_url
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.util import dt as dt_util
 
 from ...control.units import DAY_S, STEP_S, STEPS_PER_DAY, Array
-from ...outage import Outage
+from ...health.outage import Outage
 from ..step_series import StepSeries, bridge_gaps, fill, repeat_days
 from . import entity, open_meteo
 from .config import WeatherConfig

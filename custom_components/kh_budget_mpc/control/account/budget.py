@@ -1,0 +1,103 @@
+"""The Kelvin-hour account: the paper's v, η, δ and V(t)."""
+
+from __future__ import annotations
+
+from math import inf, nan
+from typing import Any
+
+import numpy as np
+
+from ..packing import finite, pack, unpack
+from ..units import STEP_H, STEPS_PER_DAY, Array
+
+WEEK_STEPS = 7 * STEPS_PER_DAY
+_TREND_STEPS = STEPS_PER_DAY / 2
+_SPENT, _ALPHA, _EXCUSED = range(3)
+
+
+def violation_kh(comfort_c: float, lower_c: float, upper_c: float = inf) -> float:
+    """v(t): how far outside the bounds, times the step."""
+    return max(0.0, lower_c - comfort_c, comfort_c - upper_c) * STEP_H
+
+
+def bound_shift_k(
+    eta_kh: Array | float, epsilon_k: Array, max_relaxation_k: Array | float
+) -> Array:
+    """δ: −ε in debt, rising with η up to the maximum relaxation."""
+    return np.asarray(np.minimum(np.maximum(eta_kh / STEP_H, 0.0) - epsilon_k, max_relaxation_k))
+
+
+class Account:
+    """One zone's spending. η is the budget gain times `balance_kh`."""
+
+    def __init__(self) -> None:
+        self.balance_kh = 0.0
+        # The balance without its daily swing.
+        self.trend_kh = 0.0
+        self.steps = 0
+        self.total_kh = 0.0
+        self.excused_total_kh = 0.0
+        self.overspent = False
+        self._week: Array = np.empty((0, 3))
+
+    def book(self, spent_kh: float, alpha_kh: float, *, excused: bool = False) -> None:
+        """Enter one step. An excused step neither earns nor costs."""
+        self.steps += 1
+        self.total_kh += spent_kh
+        if excused:
+            self.excused_total_kh += spent_kh
+        else:
+            self.balance_kh += alpha_kh - spent_kh
+        self.trend_kh += (self.balance_kh - self.trend_kh) / _TREND_STEPS
+        row = (0.0, alpha_kh, spent_kh) if excused else (spent_kh, alpha_kh, 0.0)
+        self._week = np.vstack([self._week[1 - WEEK_STEPS :], row])
+        # The balance hovers near zero in normal life, so the flag waits for a real debt.
+        threshold_kh = 0.0 if self.overspent else -max(1.5, 0.75 * alpha_kh * STEPS_PER_DAY)
+        self.overspent = self.balance_kh < threshold_kh
+
+    def skip(self, steps: int) -> None:
+        """Let steps pass that nobody measured; they count in no average."""
+        unknown = np.full((min(steps, WEEK_STEPS), 3), nan)
+        self._week = np.vstack([self._week, unknown])[-WEEK_STEPS:]
+
+    def cap(self, debt_kh: float, credit_kh: float) -> None:
+        """Forget a balance beyond these limits. The averages keep the whole story."""
+        self.balance_kh = min(max(self.balance_kh, -debt_kh), credit_kh)
+
+    @property
+    def lifetime_average_kh(self) -> float:
+        """The paper's V(t), excused Kh included."""
+        return self.total_kh / self.steps if self.steps else nan
+
+    def week(self) -> tuple[float, float, float]:
+        """Over the last seven days: mean unexcused Kh per step, mean α, and excused Kh in all."""
+        known = self._week[~np.isnan(self._week[:, _ALPHA])]
+        if not len(known):
+            return nan, nan, 0.0
+        sums = known.sum(axis=0).tolist()
+        return sums[_SPENT] / len(known), sums[_ALPHA] / len(known), sums[_EXCUSED]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The account as JSON values."""
+        return {
+            "balance_kh": self.balance_kh,
+            "trend_kh": self.trend_kh,
+            "steps": self.steps,
+            "total_kh": self.total_kh,
+            "excused_total_kh": self.excused_total_kh,
+            "overspent": self.overspent,
+            "week": pack(self._week),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Account:
+        """The inverse of `to_dict`."""
+        account = cls()
+        account.balance_kh = finite(stored["balance_kh"])
+        account.trend_kh = finite(stored["trend_kh"])
+        account.steps = int(stored["steps"])
+        account.total_kh = finite(stored["total_kh"])
+        account.excused_total_kh = finite(stored["excused_total_kh"])
+        account.overspent = bool(stored["overspent"])
+        account._week = unpack(stored["week"]).reshape(-1, 3)
+        return account

@@ -1,0 +1,145 @@
+"""Every zone's account, with the rules on what is excused and what is capped."""
+
+from __future__ import annotations
+
+from math import inf, isnan, nan
+from typing import Any
+
+import numpy as np
+
+from ..results import ZoneReport
+from ..settings import Settings
+from ..signals import Excuse, Outlook
+from ..units import STEP_H, STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
+from .budget import Account, violation_kh
+
+# An excuse outlasts its cause while the room is still recovering, but no longer than this.
+_RECOVERY_H = {
+    Excuse.WINDOW_OPEN: 2,
+    Excuse.HEAT_PUMP_FAULT: 8,
+    Excuse.NOT_IN_CONTROL: 8,
+    Excuse.BOUND_RAISED: 12,
+}
+_NOTICE_STEPS = 2 * STEPS_PER_HOUR
+_MIN_DEBT_CAP_KH = 2.0
+
+
+class Ledger:
+    """Books each step's violation to its zone."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.accounts = {zone.zone_id: Account() for zone in settings.zones}
+        self._excused_steps = dict.fromkeys(self.accounts, 0)
+        self._last_violation_kh = dict.fromkeys(self.accounts, nan)
+        self._outlook: Outlook | None = None
+
+    def reconfigure(self, settings: Settings) -> None:
+        """Use new budgets for the same zones from now on."""
+        self._settings = settings
+
+    @property
+    def eta_kh(self) -> Array:
+        """η of each zone."""
+        balances_kh = [account.balance_kh for account in self.accounts.values()]
+        return self._settings.tuning.budget_gain * np.array(balances_kh)
+
+    def notice_bounds(self, outlook: Outlook) -> None:
+        """Excuse a zone whose lower bound rose without the notice that a slab needs."""
+        before, self._outlook = self._outlook, outlook
+        if before is None or not 0 <= (shift := (outlook.start_s - before.start_s) // STEP_S) <= 1:
+            return
+        rows = min(_NOTICE_STEPS, len(outlook.ghi_w_m2), len(before.ghi_w_m2) - shift)
+        then = slice(shift, shift + rows)
+        # A duller forecast raises the bound too, but coping with that is our job.
+        as_sunny = outlook.ghi_w_m2[:rows] >= before.ghi_w_m2[then] - 1e-6
+        raised = (outlook.lower_c[:rows] > before.lower_c[then] + 0.05)[as_sunny].any(axis=0)
+        for z in np.flatnonzero(raised):
+            self._excuse(self._settings.zones[z].zone_id, Excuse.BOUND_RAISED)
+
+    def skip(self, steps: int) -> None:
+        """Let steps pass during which we were not running."""
+        for zone_id, account in self.accounts.items():
+            account.skip(steps)
+            if steps >= STEPS_PER_HOUR:
+                self._excuse(zone_id, Excuse.NOT_IN_CONTROL)
+
+    def book(
+        self, comfort_c: Array, outlook: Outlook, excuses: list[Excuse | None], margin_k: Array
+    ) -> None:
+        """Enter the step that ends where `outlook` starts. `margin_k` is each zone's typical ε."""
+        tuning = self._settings.tuning
+        for z, zone in enumerate(self._settings.zones):
+            key, account = zone.zone_id, self.accounts[zone.zone_id]
+            if isnan(comfort_c[z]):
+                account.skip(1)
+                self._last_violation_kh[key] = nan
+                continue
+            upper_c = float(outlook.upper_c[0, z]) if zone.count_upper else inf
+            spent_kh = violation_kh(float(comfort_c[z]), float(outlook.lower_c[0, z]), upper_c)
+            self._last_violation_kh[key] = spent_kh
+            if not tuning.capped_account:
+                account.book(spent_kh, zone.alpha_kh)
+                continue
+            if (excuse := excuses[z]) is not None:
+                self._excuse(key, excuse)
+            elif spent_kh <= zone.alpha_kh:
+                self._excused_steps[key] = 0
+            account.book(spent_kh, zone.alpha_kh, excused=self._excused_steps[key] > 0)
+            self._excused_steps[key] = max(self._excused_steps[key] - 1, 0)
+            saturation_k = zone.max_relaxation_k + float(margin_k[z])
+            account.cap(
+                debt_kh=max(_MIN_DEBT_CAP_KH, zone.alpha_kh * STEPS_PER_DAY),
+                credit_kh=saturation_k * STEP_H / tuning.budget_gain,
+            )
+
+    def reports(self, comfort_c: Array, outlook: Outlook, delta_k: Array) -> tuple[ZoneReport, ...]:
+        """Each zone's standing, given the first step's δ."""
+        reports = []
+        for z, zone in enumerate(self._settings.zones):
+            account = self.accounts[zone.zone_id]
+            week_average_kh, week_alpha_kh, week_excused_kh = account.week()
+            reports.append(
+                ZoneReport(
+                    zone_id=zone.zone_id,
+                    comfort_c=float(comfort_c[z]),
+                    lower_c=float(outlook.lower_c[0, z]),
+                    upper_c=float(outlook.upper_c[0, z]),
+                    alpha_kh=zone.alpha_kh,
+                    violation_kh=self._last_violation_kh[zone.zone_id],
+                    eta_kh=self._settings.tuning.budget_gain * account.balance_kh,
+                    balance_kh=account.balance_kh,
+                    delta_k=float(delta_k[z]),
+                    lifetime_average_kh=account.lifetime_average_kh,
+                    week_average_kh=week_average_kh,
+                    week_alpha_kh=week_alpha_kh,
+                    week_excused_kh=week_excused_kh,
+                    excused_total_kh=account.excused_total_kh,
+                    overspent=account.overspent,
+                    degraded=isnan(comfort_c[z]),
+                )
+            )
+        return tuple(reports)
+
+    def reset(self, zone_id: str | None) -> None:
+        """Start one zone's account afresh, or every zone's."""
+        for key in self.accounts:
+            if zone_id in (None, key):
+                self.accounts[key] = Account()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The accounts as JSON values, by zone."""
+        return {
+            key: account.to_dict() | {"excused_steps": self._excused_steps[key]}
+            for key, account in self.accounts.items()
+        }
+
+    def load(self, stored: dict[str, Any]) -> None:
+        """Take over the stored accounts of the zones that still exist."""
+        for key in self.accounts.keys() & stored.keys():
+            self.accounts[key] = Account.from_dict(stored[key])
+            self._excused_steps[key] = int(stored[key]["excused_steps"])
+
+    def _excuse(self, zone_id: str, excuse: Excuse) -> None:
+        steps = _RECOVERY_H[excuse] * STEPS_PER_HOUR + 1
+        self._excused_steps[zone_id] = max(self._excused_steps[zone_id], steps)

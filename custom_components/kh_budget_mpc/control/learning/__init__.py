@@ -1,0 +1,1 @@
+"""What is learned from the history: the house, the heat pump, and how wrong both may be."""

@@ -1,0 +1,58 @@
+"""Linear state-space models, and the predictions that they give."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...units import Array
+from .base import Prediction, toeplitz_gain
+
+
+def run_recursion(transition: Array, forcing: Array) -> Array:
+    """Every x[k] = transition · x[k − 1] + forcing[k], for (…, n, n) and (…, T, n).
+
+    Doubling takes log T array operations, where a loop would take T.
+    """
+    states, power, shift = forcing.copy(), transition.swapaxes(-1, -2).copy(), 1
+    while shift < states.shape[-2]:
+        states[..., shift:, :] += states[..., :-shift, :] @ power
+        power, shift = power @ power, 2 * shift
+    return states
+
+
+class LinearSystem:
+    """x ← A x + B v, then y = C x. The first `input_count` entries of v are the inputs."""
+
+    def __init__(self, a: Array, b: Array, c: Array, input_count: int) -> None:
+        self._a, self._b, self._c, self._input_count = a, b, c, input_count
+        self._responses: dict[int, tuple[Array, Array, Array]] = {}
+
+    @property
+    def spectral_radius(self) -> float:
+        """Below one, the system is stable."""
+        return float(np.abs(np.linalg.eigvals(self._a)).max())
+
+    def impulse(self, steps: int) -> Array:
+        """The (N, Y, V) response to a pulse in each entry of v."""
+        return self._response(steps)[1]
+
+    def predict(self, state: Array, disturbances: Array) -> Prediction:
+        """From `state`, under the (N, V − inputs) rest of v."""
+        steps = len(disturbances)
+        from_state, impulse, gain = self._response(steps)
+        free_c = from_state @ state
+        for y, v in np.ndindex(free_c.shape[1], disturbances.shape[1]):
+            pulse = impulse[:, y, self._input_count + v]
+            free_c[:, y] += np.convolve(disturbances[:, v], pulse)[:steps]
+        return Prediction(free_c, gain)
+
+    def _response(self, steps: int) -> tuple[Array, Array, Array]:
+        if steps not in self._responses:
+            observed, power = self._c, self._a
+            while len(observed) <= steps * len(self._c):
+                observed, power = np.vstack([observed, observed @ power]), power @ power
+            observed = observed.reshape(-1, *self._c.shape)
+            impulse = observed[:steps] @ self._b
+            gain = toeplitz_gain(impulse[:, :, : self._input_count])
+            self._responses[steps] = (observed[1 : steps + 1], impulse, gain)
+        return self._responses[steps]

@@ -1,0 +1,1 @@
+"""Minutes become steps: what was measured, and what stands in where nothing was."""

@@ -1,0 +1,113 @@
+"""What keeps a house safe whatever the model says, and whether or not the hub lives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import inf, isfinite, nan
+
+import numpy as np
+
+from ..learning.heat_pump import HeatPumpModel
+from ..results import Command, Plan
+from ..settings import Settings
+from ..signals import Activity, Outlook, Sample
+from ..units import DAY_S, STEPS_PER_DAY, STEPS_PER_HOUR
+
+_SURVIVAL_C = 10.0
+_FROST_C, _NIGHTFALL_K = 3.0, 8.0
+_RESCUE_START_C, _RESCUE_LOWEST_C, _RESCUE_NOTCH_K = 40.0, 25.0, 5.0
+# With its window open, a room is only kept from freezing.
+_AIRED_SAFETY_C = 7.0
+_WARM_ROOM_C, _HOT_FLOOR_C = 24.0, 35.0
+_SUMMER_C = 14.0
+
+
+def idle_setpoint_c(settings: Settings, pump: HeatPumpModel, outdoor_c: float) -> float:
+    """The lowest setpoint, or in hard weather one that would keep the pipes safe for good."""
+    lowest_c = settings.heat_pump.supply_min_c
+    if settings.heat_pump.has_valves or not outdoor_c < _SURVIVAL_C:
+        return lowest_c
+    heat_kw = pump.input_per_k * (_SURVIVAL_C - outdoor_c)
+    needed_c = _SURVIVAL_C + (pump.fast_k_per_kw + pump.slow_k_per_kw) * heat_kw
+    return min(max(lowest_c, needed_c), settings.heat_pump.supply_max_c)
+
+
+def frost_free(outdoor_c: float, outlook: Outlook, *, prohibited: bool) -> bool:
+    """Whether a prohibit that nobody lifts would do no harm for a day. Unknown counts as frost."""
+    limit_c = _FROST_C if prohibited else _FROST_C + 1
+    if len(outlook.outdoor_c) < STEPS_PER_DAY:
+        limit_c += _NIGHTFALL_K  # The night may lie beyond a short horizon.
+    return outdoor_c > limit_c and bool(outlook.outdoor_c.min() > limit_c)
+
+
+class Rescue:
+    """Heats while any room is below the safety temperature, until it is 1 K above.
+
+    Each hour the setpoint rises a notch, or falls one if that would only overheat the rest.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._level_c: float | None = None
+        self._changed_s = self._confirmed_s = -inf
+
+    def command(self, sample: Sample, upper_c: Sequence[float] | None) -> Command | None:
+        """What a cold room needs, if there is one. `upper_c` are the zones' upper bounds."""
+        if not self._is_needed(sample):
+            self._level_c = None
+            return None
+        limits = self._settings.heat_pump
+        warm = [self._is_too_warm(sample, z, upper_c) for z in range(len(sample.room_c))]
+        valves = tuple(not w or all(warm) for w in warm) if limits.has_valves else ()
+        if self._level_c is None:
+            # Whatever the heat pump is doing now has not been enough.
+            heating = sample.activity is Activity.HEATING
+            found_c = (sample.setpoint_c, sample.supply_c if heating else nan)
+            self._level_c = max(_RESCUE_START_C, *filter(isfinite, (0.0, *found_c)))
+            self._changed_s = sample.time_s
+        elif abs(sample.time_s - self._changed_s) >= 3600:
+            overheats = all(warm) if valves else any(warm)
+            self._level_c += -_RESCUE_NOTCH_K if overheats else _RESCUE_NOTCH_K
+            self._changed_s = sample.time_s
+        self._level_c = min(max(self._level_c, _RESCUE_LOWEST_C), limits.supply_max_c)
+        return Command(setpoint_c=self._level_c, valve_open=valves, urgent=True)
+
+    def _is_needed(self, sample: Sample) -> bool:
+        running, safety_c = self._level_c is not None, self._settings.safety_c
+        aired = sample.window_open or (False,) * len(sample.room_c)
+        spare_k = [
+            room_c - (min(safety_c, _AIRED_SAFETY_C) if is_aired else safety_c)
+            for room_c, is_aired in zip(sample.room_c, aired, strict=True)
+            if isfinite(room_c)
+        ]
+        if not spare_k:
+            # A sensor that dies in a cold room does not end the rescue at once.
+            return running and abs(sample.time_s - self._confirmed_s) <= 3600
+        self._confirmed_s = sample.time_s
+        return min(spare_k) < (1 if running else 0)
+
+    def _is_too_warm(self, sample: Sample, z: int, upper_c: Sequence[float] | None) -> bool:
+        floor_max_c = self._settings.zones[z].floor_max_c or _HOT_FLOOR_C
+        hot_floor = bool(sample.floor_c) and sample.floor_c[z] > floor_max_c
+        return hot_floor or sample.room_c[z] > (upper_c[z] if upper_c else _WARM_ROOM_C)
+
+
+class SummerRest:
+    """Flow mode heats all summer, so the heat pump controls itself while no heat is needed."""
+
+    def __init__(self) -> None:
+        self.resting = False
+        self._not_before_s = -inf
+
+    def update(self, plan: Plan, outlook: Outlook, heat_kw: float, pump: HeatPumpModel) -> None:
+        """Reconsider after each plan. `heat_kw` is what the last step delivered."""
+        wanted = plan.inputs.sum(axis=1) > 0.05 * pump.peak_input
+        now_s = outlook.start_s
+        if not self.resting:
+            warm = np.mean(outlook.outdoor_c) > _SUMMER_C and not wanted.any()
+            self.resting = bool(warm) and not 0 < self._not_before_s - now_s <= DAY_S
+        elif wanted[: 6 * STEPS_PER_HOUR].any():
+            self.resting, self._not_before_s = False, now_s + DAY_S / 4
+        elif heat_kw > 0.2 * pump.peak_kw:
+            # Its own control does not think that it is summer, and our idle setpoint wastes less.
+            self.resting, self._not_before_s = False, now_s + DAY_S

@@ -1,0 +1,1 @@
+"""How trouble reaches the household: repair issues, log lines and errors of actions."""

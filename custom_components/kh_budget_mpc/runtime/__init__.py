@@ -1,0 +1,1 @@
+"""The parts of the minute loop, which `coordinator.py` runs."""

@@ -1,0 +1,137 @@
+"""The controller and its curves. Every method blocks, so call them in the executor."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import nan
+from threading import Lock
+from time import perf_counter
+from typing import Any
+
+from ..control.results import Command, Tick
+from ..control.settings import Settings
+from ..control.signals import Mode, Outlook, Sample, StepRecord
+from ..control.supervisor import Supervisor
+from ..control.units import STEP_S
+from ..store.timeline import Curves, PastStep, comfort_c
+from .snapshot import Snapshot
+
+
+class Engine:
+    """Turns samples into ticks and snapshots."""
+
+    def __init__(self, settings: Settings, stored: Mapping[str, Any] | None = None) -> None:
+        self.settings = settings
+        self._zone_ids = tuple(zone.zone_id for zone in settings.zones)
+        self._supervisor = Supervisor(settings, stored["supervisor"] if stored else None)
+        self._curves = Curves(self._zone_ids, stored["curves"] if stored else None)
+        # Cancelling a task does not stop the thread that works for it.
+        self._lock = Lock()
+        self._last: Snapshot | None = None
+        self._past: tuple[PastStep, ...] = ()
+        self._outlook: Outlook | None = None
+        self._solve_time_s = nan
+
+    def plan_due(self, time_s: float) -> bool:
+        """Whether the next tick needs an outlook. This one does not block."""
+        return self._supervisor.plan_due(time_s)
+
+    @property
+    def has_ticked(self) -> bool:
+        """Whether it has been given a sample since it was loaded."""
+        return self._last is not None
+
+    @property
+    def history_steps(self) -> int:
+        """How many steps the controller can learn from."""
+        return self._supervisor.history_steps
+
+    @property
+    def wanted_history_days(self) -> float:
+        """How much past data the controller can use."""
+        return self._supervisor.wanted_history_days
+
+    def tick(
+        self,
+        settings: Settings,
+        sample: Sample,
+        mode: Mode,
+        outlook: Outlook | None,
+        weather_source: str | None,
+    ) -> tuple[Tick, Snapshot]:
+        """Run one minute. An outlook makes it plan."""
+        with self._lock:
+            if settings != self.settings:
+                self._supervisor.reconfigure(settings)
+                self.settings = settings
+            started_s = perf_counter()
+            tick = self._supervisor.tick(sample, mode, outlook)
+            if tick.record and tick.record.end_s == self._curves.last_end_s:
+                # After a restart within a step, the step before it is closed a second time.
+                tick = replace(tick, record=None)
+            if tick.record and tick.decision:
+                self._curves.add(tick.record, tick.decision, *self._intended(tick.record.end_s))
+            if outlook is not None:
+                self._outlook, self._solve_time_s = outlook, perf_counter() - started_s
+                self._past = self._curves.until(sample.time_s)
+            self._last = Snapshot(
+                time_s=sample.time_s,
+                mode=mode,
+                status=tick.status,
+                reason=tick.reason,
+                zone_ids=self._zone_ids,
+                sample=sample,
+                comfort_c=comfort_c(settings.zones, sample.room_c, sample.floor_c),
+                in_control=tick.command is not None and sample.heat_pump_ok,
+                setpoint_c=tick.setpoint_c,
+                target_heat_kw=tick.target_heat_kw,
+                decision=tick.decision,
+                outlook=self._outlook,
+                weather_source=weather_source,
+                solve_time_s=self._solve_time_s,
+                past=self._past,
+            )
+            return tick, self._last
+
+    def rescue(self, sample: Sample) -> Command | None:
+        """The safety command alone, for when a tick has failed. This one does not block."""
+        return self._supervisor.rescue(sample)
+
+    def _intended(self, end_s: int) -> tuple[float, float, bool]:
+        """The planned heat and the price of the step that has ended, and whether we drove it."""
+        last = self._last
+        if last is None or last.outlook is None or last.outlook.start_s != end_s - STEP_S:
+            return nan, nan, False
+        plan = last.decision.plan if last.decision else None
+        prices = last.outlook.price_per_kwh
+        return (
+            nan if plan is None else float(plan.heat_kw[0]),
+            nan if prices is None else float(prices[0]),
+            last.in_control,
+        )
+
+    def seed(self, records: Sequence[StepRecord]) -> None:
+        """Learn from past data."""
+        with self._lock:
+            self._supervisor.seed(records)
+            self._curves.add_measured(records, self.settings.zones)
+
+    def reset_account(self, zone_id: str | None) -> None:
+        """Start one zone's account, or all, from zero."""
+        with self._lock:
+            self._supervisor.reset_account(zone_id)
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON values that later ticks do not change."""
+        with self._lock:
+            return {"supervisor": self._supervisor.to_dict(), "curves": self._curves.to_dict()}
+
+    def diagnostics(self) -> dict[str, Any]:
+        """The controller's memory and the last problem that it gave the solver."""
+        with self._lock:
+            problem = self._supervisor.controller.last_problem
+            return {
+                "supervisor": self._supervisor.to_dict(),
+                "last_problem": None if problem is None else problem.to_dict(),
+            }

@@ -1,0 +1,47 @@
+"""The immutable result that entities, events and cards show."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import isnan, nan
+
+from ..control.results import Decision, Plan, Reason, Status, ZoneReport
+from ..control.signals import Mode, Outlook, Sample
+from ..store.timeline import PastStep
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """Everything known after one minute. `decision` and `outlook` change once a step."""
+
+    time_s: float
+    mode: Mode
+    status: Status
+    reason: Reason
+    # The order of every per-zone tuple and array column.
+    zone_ids: tuple[str, ...]
+    sample: Sample
+    # This minute's comfort temperature: operative with a surface probe, else the air's.
+    comfort_c: tuple[float, ...]
+    # Whether the heat pump is following our commands.
+    in_control: bool = False
+    # What we write, or in shadow mode would write.
+    setpoint_c: float = nan
+    target_heat_kw: float = nan
+    decision: Decision | None = None
+    outlook: Outlook | None = None
+    # Where the forecast came from, as the weather source names it.
+    weather_source: str | None = None
+    solve_time_s: float = nan
+    # Oldest first, seven days at most.
+    past: tuple[PastStep, ...] = ()
+
+    @property
+    def plan(self) -> Plan | None:
+        """The plan that is followed, or in shadow mode would be. Off, one is made but unused."""
+        return None if self.decision is None or isnan(self.target_heat_kw) else self.decision.plan
+
+    def zone(self, zone_id: str) -> ZoneReport | None:
+        """A zone's report from the last step."""
+        reports = self.decision.zones if self.decision else ()
+        return next((report for report in reports if report.zone_id == zone_id), None)

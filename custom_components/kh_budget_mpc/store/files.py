@@ -1,0 +1,145 @@
+"""Versioned stores that never overwrite what they cannot read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import timedelta
+from pathlib import Path
+from typing import Any, TypeVar
+
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.storage import STORAGE_DIR, Store
+from homeassistant.util import dt as dt_util
+from homeassistant.util.json import json_loads
+
+from ..const import DOMAIN, LOGGER
+
+T = TypeVar("T")
+
+STORE_VERSION = 1
+_ASIDE = ".unreadable-"
+_STAMP = "%Y%m%dT%H%M%S"
+# What well-formed JSON of the wrong shape or version does to the code that reads it.
+_MALFORMED = (
+    ArithmeticError,
+    AttributeError,
+    HomeAssistantError,
+    LookupError,
+    NotImplementedError,
+    TypeError,
+    ValueError,
+)
+
+
+class SafeStore:
+    """The file `.storage/kh_budget_mpc.<entry id>.<name>`."""
+
+    def __init__(self, hass: HomeAssistant, entry_id: str, name: str) -> None:
+        self._hass = hass
+        self._store: Store[dict[str, Any]] = Store(
+            hass,
+            STORE_VERSION,
+            f"{DOMAIN}.{entry_id}.{name}",
+            atomic_writes=True,
+            serialize_in_event_loop=False,
+        )
+        self._path = Path(self._store.path)
+        self.was_unreadable = False
+
+    async def async_load(self, parse: Callable[[dict[str, Any]], T]) -> T | None:
+        """Return `parse(data)`, run in the executor, or None if there is nothing usable.
+
+        A file that is cut short, newer or refused by `parse` is kept under another name.
+        Raises OSError if it can be neither read nor moved.
+        """
+        try:
+            # Store would move broken JSON itself, but leave a repair issue that never clears.
+            await self._hass.async_add_executor_job(self._check_file)
+            data = await self._store.async_load()
+            return None if data is None else await self._hass.async_add_executor_job(parse, data)
+        except _MALFORMED as error:
+            self.was_unreadable = True
+            aside = await self._hass.async_add_executor_job(self._move_aside)
+            LOGGER.warning("Cannot read %s (%r); it is kept as %s", self._path.name, error, aside)
+            return None
+
+    async def async_save(self, data: dict[str, Any]) -> None:
+        """Write now. `data` is serialised in another thread, so it must not change afterwards."""
+        await self._store.async_save(data)
+
+    async def async_remove(self) -> None:
+        """Delete the file."""
+        await self._store.async_remove()
+
+    def _check_file(self) -> None:
+        if self._path.exists():
+            content = json_loads(self._path.read_bytes())
+            if not isinstance(content, dict) or not isinstance(content.get("data"), dict):
+                raise ValueError("it holds no data")
+
+    def _move_aside(self) -> str:
+        stem = f"{self._path.name}{_ASIDE}{dt_util.utcnow():{_STAMP}}"
+        aside = self._path.with_name(stem)
+        copy = 1
+        while aside.exists():
+            copy += 1
+            aside = self._path.with_name(f"{stem}-{copy}")
+        if self._path.exists():
+            self._path.rename(aside)
+        return aside.name
+
+
+class PairedStore:
+    """Two files written in turn, so that damage to one costs a single write."""
+
+    def __init__(self, hass: HomeAssistant, entry_id: str, name: str) -> None:
+        self._stores = [SafeStore(hass, entry_id, name), SafeStore(hass, entry_id, f"{name}_2")]
+        self._generation = 0
+
+    async def async_load(self, parse: Callable[[dict[str, Any]], T]) -> T | None:
+        """The newer of the two that can be read, as in `SafeStore.async_load`."""
+
+        def numbered(data: dict[str, Any]) -> tuple[int, T]:
+            return int(data.get("generation", 0)), parse(data)
+
+        loaded = [await store.async_load(numbered) for store in self._stores]
+        found = [(*pair, index) for index, pair in enumerate(loaded) if pair is not None]
+        if not found:
+            return None
+        self._generation, result, index = max(found, key=lambda item: item[0])
+        if index == 0:
+            self._stores.reverse()
+        return result
+
+    async def async_save(self, data: dict[str, Any]) -> None:
+        """Write over the older file."""
+        self._generation += 1
+        self._stores.reverse()
+        await self._stores[1].async_save({**data, "generation": self._generation})
+
+    async def async_remove(self) -> None:
+        """Delete both files."""
+        for store in self._stores:
+            await store.async_remove()
+
+
+def _files(hass: HomeAssistant, pattern: str) -> list[Path]:
+    return sorted(Path(hass.config.path(STORAGE_DIR)).glob(pattern))
+
+
+async def async_files_set_aside(hass: HomeAssistant, entry_id: str) -> list[str]:
+    """The names of an entry's files that were found unreadable in the last week."""
+    paths = await hass.async_add_executor_job(_files, hass, f"{DOMAIN}.{entry_id}.*{_ASIDE}*")
+    since = f"{dt_util.utcnow() - timedelta(days=7):{_STAMP}}"
+    return [path.name for path in paths if path.name.rpartition(_ASIDE)[2] > since]
+
+
+async def async_remove_files(hass: HomeAssistant, entry_id: str) -> None:
+    """Delete whatever is left of an entry's files, unreadable ones included."""
+
+    def remove() -> None:
+        for path in _files(hass, f"{DOMAIN}.{entry_id}.*"):
+            path.unlink(missing_ok=True)
+
+    await hass.async_add_executor_job(remove)

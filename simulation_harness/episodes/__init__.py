@@ -1,0 +1,1 @@
+"""One closed-loop run of any case: its options, figures and trace."""

@@ -1,0 +1,176 @@
+"""What one episode is asked to do, checked before anything runs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from custom_components.kh_budget_mpc.control.settings import Tuning
+
+CHOICES = {
+    "case": ("ecodan", "one-zone", "two-zone"),
+    "controller": ("budget", "nominal", "dad-dpc", "default", "thermostat", "tuned-curve"),
+    "preset": ("product", "paper"),
+    "predictor": ("arx", "deepc", "rc", "nnarx"),
+    "objective": ("heat", "electricity", "cost"),
+    "tariff": ("flat", "three-rate", "spot"),
+    "period": ("peak_heat_day", "typical_heat_day"),
+    "disturbance": ("G0", "G1", "G2", "G3"),
+}
+MAX_DAYS = 3660
+MAX_HISTORY_DAYS = 90
+MAX_ALPHA_KH = 2.0
+
+_PERIOD_DAYS = 14
+_PERIOD_START_DAY = {
+    "brussels": {"peak_heat_day": 16, "typical_heat_day": 108},
+    "milan": {"peak_heat_day": 308, "typical_heat_day": 16},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """The flags of `run`. None means "not given"; the properties give what then applies."""
+
+    case: str = "ecodan"
+    controller: str = "budget"
+    preset: str = "product"
+    predictor: str = "arx"
+    alpha: tuple[float, ...] = (0.02,)
+    rho: float | None = None
+    beta: float = 0.2
+    objective: str | None = None
+    tariff: str = "flat"
+    period: str | None = None
+    start_day: int | None = None
+    days: int | None = None
+    history_days: int = 10
+    disturbance: str = "G0"
+    seed: int = 0
+    house: Path | None = None
+    prohibit: bool = False
+    data: Path | None = None
+    boptest_url: str | None = None
+    via_home_assistant: bool = False
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) is not None and value not in choices:
+                raise InputError(f"--{name} must be one of {', '.join(choices)}, not {value!r}")
+        self._check_numbers()
+        self._check_combinations()
+        self._check_sources()
+
+    @property
+    def zones(self) -> int:
+        """How many zones the case has."""
+        return 2 if self.case == "two-zone" else 1
+
+    @property
+    def zone_alphas_kh(self) -> tuple[float, ...]:
+        """One budget per zone."""
+        return self.alpha * self.zones if len(self.alpha) == 1 else self.alpha
+
+    @property
+    def city(self) -> str:
+        """Whose weather the case has."""
+        return "milan" if self.case == "two-zone" else "brussels"
+
+    @property
+    def first_day(self) -> int:
+        """The day of the year on which scoring starts, from 0."""
+        if self.start_day is not None:
+            return self.start_day % 365
+        return _PERIOD_START_DAY[self.city][self.period or "peak_heat_day"]
+
+    @property
+    def duration_days(self) -> int:
+        """How many days are scored."""
+        return self.days or _PERIOD_DAYS
+
+    @property
+    def uses_planner(self) -> bool:
+        """Whether the controller is an MPC, as opposed to a plain baseline."""
+        return self.controller in ("budget", "nominal", "dad-dpc")
+
+    @property
+    def goal(self) -> str:
+        """The objective in force. Like the hub, `product` minimises cost once prices vary."""
+        if self.objective:
+            return self.objective
+        if self.preset == "paper":
+            return "electricity" if self.case == "two-zone" else "heat"
+        return "electricity" if self.tariff == "flat" else "cost"
+
+    def tuning(self) -> Tuning:
+        """The preset with the flags, and under `paper` the case's horizon, applied."""
+        from custom_components.kh_budget_mpc.control.settings import PRESETS, Objective
+
+        preset = PRESETS[self.preset]
+        paper_boptest = self.preset == "paper" and self.case != "ecodan"
+        return replace(
+            preset,
+            predictor=self.predictor,
+            objective=Objective(self.goal),
+            horizon_steps=48 if paper_boptest else preset.horizon_steps,
+            slack_weight=self.rho or preset.slack_weight,
+            budget_feedback=self.controller != "nominal",
+        )
+
+    def _check_numbers(self) -> None:
+        for alpha in self.alpha:
+            if not 0 < alpha <= MAX_ALPHA_KH:
+                raise InputError(f"--alpha must be above 0 and at most {MAX_ALPHA_KH}, not {alpha}")
+        if len(self.alpha) not in (1, self.zones):
+            raise InputError(
+                f"--alpha has {len(self.alpha)} values, but {self.case} has {self.zones} zone(s)"
+            )
+        if self.rho is not None and not 0 < self.rho < math.inf:
+            raise InputError(f"--rho must be a number above 0, not {self.rho}")
+        if not 0 < self.beta < 1:
+            raise InputError(f"--beta must be between 0 and 1, not {self.beta}")
+        for flag, value, low, high in (
+            ("--start-day", self.start_day, 0, 365),
+            ("--days", self.days, 1, MAX_DAYS),
+            ("--history-days", self.history_days, 0, MAX_HISTORY_DAYS),
+            ("--seed", self.seed, 0, 2**31 - 1),
+        ):
+            if value is not None and not low <= value <= high:
+                raise InputError(f"{flag} must be from {low} to {high}, not {value}")
+
+    def _check_combinations(self) -> None:
+        if self.period and (self.start_day is not None or self.days is not None):
+            raise InputError("give either --period, or --start-day and --days")
+        if self.case != "ecodan" and (self.house or self.prohibit):
+            flag = "--house" if self.house else "--prohibit"
+            raise InputError(f"{flag} is for --case ecodan, not {self.case}")
+        if self.case == "ecodan" and self.boptest_url:
+            raise InputError("--boptest-url needs --case one-zone or two-zone")
+        if self.via_home_assistant and self.controller != "budget":
+            raise InputError(
+                f"--via-home-assistant runs the integration, which has no {self.controller} "
+                "controller"
+            )
+        if self.via_home_assistant and self.predictor == "nnarx":
+            raise InputError("--via-home-assistant runs the integration, which offers no nnarx")
+
+    def _check_sources(self) -> None:
+        if self.data is not None and not self.data.is_dir():
+            raise InputError(f"--data: {self.data} is not a directory")
+        if self.boptest_url is None:
+            return
+        try:
+            url = urlsplit(self.boptest_url)
+            usable = url.scheme in ("http", "https") and url.hostname and url.port != 0
+        except ValueError:
+            usable = False
+        if not usable:
+            raise InputError(
+                f"--boptest-url must look like http://127.0.0.1:8000, not {self.boptest_url!r}"
+            )

@@ -1,0 +1,1 @@
+"""What a house is exposed to: weather, sun, forecasts and tariffs."""
