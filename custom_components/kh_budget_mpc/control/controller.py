@@ -56,7 +56,9 @@ class Controller:
     def __init__(self, settings: Settings, stored: dict[str, Any] | None = None) -> None:
         self.settings = settings
         tuning = settings.tuning
-        days = tuning.training_days + (0 if tuning.guarded_learning else tuning.calibration_days)
+        days = tuning.training_days + (
+            0 if tuning.learning.on_probation else tuning.calibration_days
+        )
         self.history_days = max(days, 7.0)
         self.history = History(settings, round(self.history_days * STEPS_PER_DAY))
         self.ledger = Ledger(settings)
@@ -162,7 +164,7 @@ class Controller:
 
         asked = 0.0 if self._plan is None else float(self._plan.inputs[0].sum())
         flat_out = self._plan is not None and self._plan.flat_out
-        if not any(excuses) and self.settings.tuning.guarded_learning:
+        if not any(excuses) and self.settings.tuning.learning.lifelong:
             self.learner.heat_pump = self.learner.heat_pump.after_step(record.heat_kw, flat_out)
         self._shortfall.observe(
             cold=cold and not any(excuses),
@@ -288,7 +290,7 @@ class Controller:
         nominal_c = outlook.upper_c[1:]
         lower_c = outlook.lower_c[1:] - delta_k
         upper_c = nominal_c + np.where(counted, delta_k, np.minimum(delta_k, 0.0))
-        if self.settings.tuning.rolling_margins:
+        if self.settings.tuning.bounds.kept_safe:
             # Where margins would cross the bounds, the upper one gives way first.
             ceiling_c = np.maximum(nominal_c - _MIN_BAND_K, outlook.lower_c[1:])
             lower_c = np.minimum(lower_c, ceiling_c)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from . import policies
+
 MAX_ZONES = 8
 SURFACE_FLOOR_WEIGHT = 9 / 35
 
@@ -74,16 +76,29 @@ class Tuning:
     calibration_days: float = 10.0
     # False gives nominal soft-constrained MPC: the same planner with δ = 0.
     budget_feedback: bool = True
-    # Physical priors, checked fits, probing, and a slack weight scaled to the house.
+    # Each of these three chooses a policy below: the product's, or if false the paper's.
     guarded_learning: bool = True
-    # Caps on credit and debt, and excused Kh kept out of the feedback.
     capped_account: bool = True
-    # ε follows the forecasts that were issued, and tightened bounds never cross.
     rolling_margins: bool = True
     # The share of ρ that holds the adapted lower bound while the account is in credit.
     eased_slack_share: float = 0.05
     # Inputs more than four hours ahead are planned by the hour.
     move_blocking: bool = True
+
+    @property
+    def account(self) -> policies.AccountPolicy:
+        """The account policy."""
+        return policies.PRODUCT_ACCOUNT if self.capped_account else policies.PAPER_ACCOUNT
+
+    @property
+    def learning(self) -> policies.LearningPolicy:
+        """The learning policy."""
+        return policies.PRODUCT_LEARNING if self.guarded_learning else policies.PAPER_LEARNING
+
+    @property
+    def bounds(self) -> policies.BoundPolicy:
+        """The bound policy."""
+        return policies.PRODUCT_BOUNDS if self.rolling_margins else policies.PAPER_BOUNDS
 
 
 PRODUCT = Tuning()

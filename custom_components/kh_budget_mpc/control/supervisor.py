@@ -144,7 +144,7 @@ class Supervisor:
         if (
             self._decision
             and self._decision.plan
-            and self.controller.settings.tuning.capped_account
+            and self.controller.settings.tuning.account.rests_in_summer
         ):
             heat_kw = record.heat_kw if record else nan
             pump = self.controller.learner.heat_pump

@@ -78,7 +78,7 @@ class Ledger:
             upper_c = float(outlook.upper_c[0, z]) if zone.count_upper else inf
             spent_kh = violation_kh(float(comfort_c[z]), float(outlook.lower_c[0, z]), upper_c)
             self._last_violation_kh[key] = spent_kh
-            if not tuning.capped_account:
+            if not tuning.account.forgives:
                 account.book(spent_kh, zone.alpha_kh)
                 continue
             if (excuse := excuses[z]) is not None:

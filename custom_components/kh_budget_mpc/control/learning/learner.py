@@ -37,6 +37,7 @@ class Learner:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._tuning = settings, settings.tuning
+        self._policy, self._rolling = settings.tuning.learning, settings.tuning.bounds.rolling
         self._class = model_class(settings.tuning, len(settings.zones))
         self._comfort_map = comfort_map(settings)
         self.model: Model | None = None
@@ -58,7 +59,7 @@ class Learner:
     @property
     def waiting_for(self) -> Reason:
         """Why the model is not ready."""
-        if self._data_steps < _MIN_DATA_STEPS or not self._tuning.guarded_learning:
+        if self._data_steps < _MIN_DATA_STEPS or not self._policy.on_probation:
             return Reason.COLLECTING_DATA
         if self.model is None and not self.heat_pump.learned:
             return Reason.WAITING_FOR_HEATING
@@ -80,14 +81,14 @@ class Learner:
         if not self._ready or data.end_s // six_hours_s != self._learned_s // six_hours_s:
             self.heat_pump = self.heat_pump.refitted(history)
         self._learned_s = data.end_s
-        if self._tuning.rolling_margins:
+        if self._rolling:
             recent = data.window(-2 * self._tuning.horizon_steps)
             self.margins.score(data.end_s, self._measured_comfort_c(recent), recent.inputs)
         try:
             if self.model is None:
                 self._start(data, issued or {})
             elif self._class.adaptive or (
-                self._tuning.guarded_learning and abs(data.end_s - self._fitted_s) >= DAY_S
+                self._policy.lifelong and abs(data.end_s - self._fitted_s) >= DAY_S
             ):
                 self.model = self._fit(data, self.model)
             self._rejected = None
@@ -97,7 +98,7 @@ class Learner:
 
     def issue(self, start_s: int, prediction: Prediction) -> None:
         """Put a prediction on record, so that ε reflects real forecasts."""
-        if self._tuning.rolling_margins:
+        if self._rolling:
             impulse = self._comfort_map @ prediction.gain[:, :, 0]
             self.margins.issue(start_s, prediction.free_c @ self._comfort_map.T, impulse)
 
@@ -147,21 +148,21 @@ class Learner:
     def _layout(self) -> dict[str, Any]:
         return {
             "predictor": self._tuning.predictor,
-            "guarded": self._tuning.guarded_learning,
+            "guarded": self._policy.physical,
             "zones": [[zone.zone_id, zone.has_floor] for zone in self._settings.zones],
             "valves": self._settings.heat_pump.has_valves,
         }
 
     def _new_margins(self) -> Margins:
-        per_day = 24 if self._tuning.rolling_margins else STEPS_PER_DAY
+        per_day = 24 if self._rolling else STEPS_PER_DAY
         capacity = round(self._tuning.calibration_days * per_day)
         shape = self._tuning.horizon_steps, len(self._settings.zones)
-        return Margins(*shape, capacity, capped=self._tuning.rolling_margins)
+        return Margins(*shape, capacity, capped=self._rolling)
 
     def _fit(self, data: Dataset, previous: Model | None) -> Model:
         training = data.window(-round(self._tuning.training_days * STEPS_PER_DAY))
         model = self._class.fit(training, self._tuning, previous)
-        if self._tuning.guarded_learning:
+        if self._policy.on_probation:
             past = bridged(training.window(-STEPS_PER_DAY * 2), training)
             check_model(model, past, self.heat_pump.peak_input / data.inputs.shape[1])
         self._fitted_s = data.end_s
@@ -170,7 +171,7 @@ class Learner:
     def _start(self, data: Dataset, issued: Mapping[int, Array]) -> None:
         """The first fit, with ε from steps that it has not seen."""
         calibration = round(self._tuning.calibration_days * STEPS_PER_DAY)
-        if not self._tuning.guarded_learning:
+        if not self._policy.on_probation:
             training = round(self._tuning.training_days * STEPS_PER_DAY)
             if len(data) < 0.95 * (training + calibration):
                 raise FitError("too little history")
@@ -193,7 +194,7 @@ class Learner:
         horizon, filled = self._tuning.horizon_steps, bridged(data, data)
         measured_c = self._measured_comfort_c(data)
         measured_c[np.isnan(data.inputs).all(axis=1)] = nan
-        stride = STEPS_PER_HOUR if self._tuning.rolling_margins else 1
+        stride = STEPS_PER_HOUR if self._rolling else 1
         for origin in range(max(first, 4 * self._tuning.lags), len(data), stride):
             past, future = filled.window(0, origin), filled.window(origin, origin + horizon)
             if np.isnan(measured_c[origin - 1]).all():
@@ -212,7 +213,7 @@ class Learner:
 
     def _judge(self) -> None:
         error_k, scored = self.margins.error_k(_JUDGED_STEPS, _JUDGED_ORIGINS)
-        if self.model is None or not self._tuning.guarded_learning:
+        if self.model is None or not self._policy.on_probation:
             self._ready = self.model is not None
         elif scored >= _MIN_SCORED and self._data_steps >= _MIN_DATA_STEPS:
             self._ready = error_k < (_GIVE_UP_K if self._ready else _TAKE_OVER_K)

@@ -52,7 +52,7 @@ class HeatPlanner:
                 np.clip(context.around, 0.0, problem.input_max),
             )
             self.last_problem = problem
-        if self._settings.tuning.capped_account:
+        if self._settings.tuning.account.warmth_first:
             solution = self._put_warmth_first(problem, solution)
         return Plan(
             start_s=context.outlook.start_s,

@@ -29,7 +29,7 @@ def stage_weights(
     prices = outlook.price_per_kwh
     if tuning.objective is Objective.COST and prices is not None and prices.any():
         weights *= prices / np.abs(prices).mean()
-    if tuning.guarded_learning:
+    if tuning.learning.physical:
         weights *= _REFERENCE_KW_PER_K / heat_pump.input_per_k
     if probing:
         # Pretend price ripples move heat about, unrelated to the weather and inside the bounds.

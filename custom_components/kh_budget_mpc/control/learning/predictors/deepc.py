@@ -77,7 +77,7 @@ class DeepcModel:
         table, clean = training_table(data)
         state_count = data.states_c.shape[1]
         prior = None
-        if tuning.guarded_learning:
+        if tuning.learning.physical:
             prior = RcModel.fit(data, tuning, previous.prior if previous else None)
         else:
             require_heating(table[clean, state_count:-2])

@@ -50,7 +50,7 @@ class RcModel:
         """Fit each zone, or return `previous` while the data has too little to add to it."""
         if previous is not None and not previous._suits(data):
             previous = None
-        if previous is not None and not (tuning.guarded_learning and previous._is_due(data)):
+        if previous is not None and not (tuning.learning.lifelong and previous._is_due(data)):
             return previous
         table, clean = training_table(data)
         state_count = data.states_c.shape[1]

@@ -17,9 +17,9 @@ PREDICTORS = {
 
 
 def model_class(tuning: Tuning, zone_count: int = 1) -> type[Model]:
-    """The predictor for this tuning. Guarded learning gives the ARX its physical prior."""
+    """The predictor for this tuning."""
     path = PREDICTORS[tuning.predictor]
-    if tuning.predictor == "arx" and tuning.guarded_learning:
+    if tuning.predictor == "arx" and tuning.learning.physical:
         path = "anchored.AnchoredArx" if zone_count == 1 else "coupled.CoupledModel"
     module, name = path.split(".")
     return cast("type[Model]", getattr(import_module(f".{module}", __package__), name))

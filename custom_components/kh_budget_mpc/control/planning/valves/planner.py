@@ -45,7 +45,7 @@ class ValvePlanner:
         lengths = np.diff(starts, append=steps)
         problem = self.last_problem = self._problem(context, starts, lengths)
         solution = solve(problem)
-        if self._settings.tuning.capped_account:
+        if self._settings.tuning.account.warmth_first:
             solution = self._put_warmth_first(problem, solution, lengths)
 
         drive_k = np.repeat(solution.drive_k, lengths, axis=0)
@@ -87,7 +87,7 @@ class ValvePlanner:
             self._kw_per_k = learned
         kw_per_k = typical_kw_per_k(len(self._sinks)) if self._kw_per_k is None else self._kw_per_k
         max_kw = limits.heat_max_kw
-        if not tuning.guarded_learning:
+        if not tuning.learning.physical:
             kw_per_k = np.full_like(kw_per_k, kw_per_k.mean())
         elif self._kw_per_k is not None:
             max_kw = context.heat_pump.flat_out_kw(limits)
@@ -116,18 +116,18 @@ class ValvePlanner:
     def _costs(self, context: PlanContext) -> tuple[Array, Array, Array]:
         """For each step: the weight of a kelvin of drive, and the COP's offset and slope."""
         tuning, weights = self._settings.tuning, context.stage_weights
-        if tuning.guarded_learning:
+        if tuning.learning.physical:
             # Each zone pays for its own slack, so each is scaled to the reference house.
             weights = weights * len(self._sinks)
         if tuning.objective is Objective.HEAT:
             return weights, np.ones(len(weights)), np.zeros(len(weights))
-        if tuning.guarded_learning:
+        if tuning.learning.physical:
             fitted = fit_cop_with_load(context.history, context.heat_pump)
             self._cop, self._inverse_cop_per_kw = fitted
         elif self._cop is None:
             # As printed, it is fitted once, and the sum of drives over COP has no other factor.
             self._cop = fit_cop(context.history, context.heat_pump)
-        scale = context.heat_pump.rated_inverse_cop if tuning.guarded_learning else STEP_H
+        scale = context.heat_pump.rated_inverse_cop if tuning.learning.physical else STEP_H
         lines = cop_lines(self._cop, context.outlook.outdoor_c, self._settings.heat_pump)
         return weights / scale, *lines
 
