@@ -14,10 +14,11 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.json import json_loads
 
 from ..const import DOMAIN, LOGGER
+from . import migrations
 
 T = TypeVar("T")
 
-STORE_VERSION = 1
+_SECOND = "_2"
 _ASIDE = ".unreadable-"
 _STAMP = "%Y%m%dT%H%M%S"
 # What well-formed JSON of the wrong shape or version does to the code that reads it.
@@ -32,14 +33,25 @@ _MALFORMED = (
 )
 
 
+class _MigratingStore(Store[dict[str, Any]]):
+    async def _async_migrate_func(
+        self, old_major_version: int, old_minor_version: int, old_data: dict[str, Any]
+    ) -> dict[str, Any]:
+        # Both files of a pair hold the same format.
+        name = self.key.rpartition(".")[2].removesuffix(_SECOND)
+        return await self.hass.async_add_executor_job(
+            migrations.migrated, name, old_major_version, old_data
+        )
+
+
 class SafeStore:
     """The file `.storage/kh_budget_mpc.<entry id>.<name>`."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str, name: str) -> None:
         self._hass = hass
-        self._store: Store[dict[str, Any]] = Store(
+        self._store = _MigratingStore(
             hass,
-            STORE_VERSION,
+            migrations.STORE_VERSION,
             f"{DOMAIN}.{entry_id}.{name}",
             atomic_writes=True,
             serialize_in_event_loop=False,
@@ -94,7 +106,7 @@ class PairedStore:
     """Two files written in turn, so that damage to one costs a single write."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str, name: str) -> None:
-        self._stores = [SafeStore(hass, entry_id, name), SafeStore(hass, entry_id, f"{name}_2")]
+        self._stores = [SafeStore(hass, entry_id, name), SafeStore(hass, entry_id, name + _SECOND)]
         self._generation = 0
 
     async def async_load(self, parse: Callable[[dict[str, Any]], T]) -> T | None:

@@ -5,6 +5,7 @@ import json
 import pytest
 from homeassistant.config_entries import ConfigEntryState
 
+from custom_components.kh_budget_mpc.store import migrations
 from tests.integration.house import (
     FOUND_SETPOINT_C,
     ROOM,
@@ -116,3 +117,13 @@ async def test_removal_hands_back_and_leaves_nothing(hass, house, stopped, folde
     await house.run(20)
     assert list(folder.glob("kh_budget_mpc*")) == []
     assert not open_issues(hass)
+
+
+async def test_a_new_store_version_opens_the_old_files(hass, stopped, folder, monkeypatch):
+    monkeypatch.setattr(migrations, "STORE_VERSION", migrations.STORE_VERSION + 2)
+    step = ("choices", migrations.STORE_VERSION - 1)
+    monkeypatch.setitem(migrations.STEPS, step, lambda data: data | {"mode": "off"})
+    await start_again(hass, stopped)
+    assert (mode(hass), stopped.runtime_data.engine.history_steps) == ("off", 3)
+    assert not list(folder.glob("*.unreadable-*"))
+    assert json.loads(newest(folder, "state").read_text())["version"] == migrations.STORE_VERSION
