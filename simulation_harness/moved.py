@@ -7,6 +7,7 @@ MOVED = {
     "forecast_error": "outside.forecast_error",
     "metrics": "episodes.metrics",
     "open_meteo": "outside.open_meteo",
+    "open_meteo:Fault": "outside.open_meteo:WeatherFault",
     "options": "episodes.options",
     "sun": "outside.sun",
     "synthetic_year": "outside.synthetic_year",

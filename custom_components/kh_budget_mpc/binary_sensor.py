@@ -21,7 +21,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: KhBudgetConfigEntry, add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add one sensor per zone."""
-    coordinator = entry.runtime_data
+    coordinator = entry.runtime_data.coordinator
     add_zone_entities(
         coordinator, add_entities, lambda zone: [KhBudgetOverspent(coordinator, OVERSPENT, zone)]
     )

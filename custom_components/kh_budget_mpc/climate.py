@@ -26,8 +26,9 @@ from .comfort.wishes import Hold, Preset, ZoneComfort
 from .config import ZoneConfig
 from .control.signals import Activity
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
-from .entity import KhBudgetZoneEntity, add_zone_entities, finite
+from .entity import KhBudgetZoneEntity, add_zone_entities
 from .health.action_errors import refusal
+from .runtime.snapshot import rounded
 
 PARALLEL_UPDATES = 0
 
@@ -46,7 +47,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: KhBudgetConfigEntry, add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add one thermostat per zone."""
-    coordinator = entry.runtime_data
+    coordinator = entry.runtime_data.coordinator
     add_zone_entities(
         coordinator, add_entities, lambda zone: [KhBudgetThermostat(coordinator, zone)]
     )
@@ -71,6 +72,7 @@ class KhBudgetThermostat(KhBudgetZoneEntity, ClimateEntity):
 
     def __init__(self, coordinator: KhBudgetCoordinator, zone: ZoneConfig) -> None:
         super().__init__(coordinator, THERMOSTAT, zone)
+        self._household = coordinator.config_entry.runtime_data.comfort
         self._attr_hvac_modes = [HVACMode.HEAT, HVACMode.OFF]
         self._attr_preset_modes = [preset.value for preset in Preset]
         setattr(self, f"{_PREFIX}temperature_unit", UnitOfTemperature.CELSIUS)
@@ -78,7 +80,7 @@ class KhBudgetThermostat(KhBudgetZoneEntity, ClimateEntity):
 
     @property
     def _comfort(self) -> ZoneComfort:
-        return self.coordinator.comfort.zone(self.zone_id)
+        return self._household.zone(self.zone_id)
 
     @callback
     def _handle_coordinator_update(self) -> None:
@@ -88,7 +90,7 @@ class KhBudgetThermostat(KhBudgetZoneEntity, ClimateEntity):
     def _read(self) -> None:
         data, comfort, now_s = self.coordinator.data, self._comfort, _now_s()
         wishes, band, hold = comfort.wishes, comfort.band(now_s), comfort.wishes.hold_at(now_s)
-        current_c = finite(data.comfort_c[data.zone_ids.index(self.zone_id)], 2)
+        current_c = rounded(data.comfort_c[data.zone_ids.index(self.zone_id)], 2)
         setattr(self, f"{_PREFIX}current_temperature", current_c)
         setattr(self, f"{_PREFIX}target_temperature_low", band.lower_c)
         setattr(self, f"{_PREFIX}target_temperature_high", band.upper_c)
@@ -175,7 +177,7 @@ class KhBudgetThermostat(KhBudgetZoneEntity, ClimateEntity):
         await self._async_wish(away=True, return_s=until.timestamp(), hold=None, heating=True)
 
     async def _async_wish(self, **changes: Any) -> None:
-        self.coordinator.comfort.update(self.zone_id, **changes)
+        self._household.update(self.zone_id, **changes)
         self._handle_coordinator_update()
         await self.coordinator.async_comfort_changed()
 

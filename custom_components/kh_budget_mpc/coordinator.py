@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import isnan, nan
 from typing import Any, TypeAlias
 
@@ -13,7 +13,10 @@ from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
+from .actuators import HeatPump
 from .actuators.dispatch import Dispatch
+from .comfort.household import Household
+from .compat.runtime_data import ActsAsCoordinator
 from .config import Config
 from .const import DOMAIN, LOGGER
 from .control.results import Command, Reason, Status, Tick
@@ -25,14 +28,27 @@ from .health.repair_issues import IssueBoard
 from .influx import InfluxConfig, InfluxWriter
 from .runtime.clock import async_every_minute, now_s
 from .runtime.control_problems import control_problems
+from .runtime.engine import Engine
 from .runtime.outlook import Forecaster
 from .runtime.saved_state import Choices, Learned, Memory
 from .runtime.seeding import async_seed
 from .runtime.snapshot import Snapshot
 from .sources.prices import PriceConfig
+from .sources.reader import SampleReader
 from .sources.sensors import Sensors
 
-KhBudgetConfigEntry: TypeAlias = "ConfigEntry[KhBudgetCoordinator]"
+KhBudgetConfigEntry: TypeAlias = "ConfigEntry[RuntimeData]"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuntimeData(ActsAsCoordinator):
+    """The parts of a loaded entry that entities, actions, cards and diagnostics work with."""
+
+    coordinator: KhBudgetCoordinator
+    comfort: Household
+    engine: Engine
+    reader: SampleReader
+    pump: HeatPump
 
 
 def current_settings(config: Config, dispatch: Dispatch) -> Settings:
@@ -57,14 +73,12 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
     ) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=DOMAIN)
         self.config = config
-        self.comfort = choices.comfort
-        self.engine = learned.engine
-        self.pump = dispatch.pump
-        self.sensors = Sensors(hass, learned.reader)
-        self.forecaster = Forecaster(hass, entry, config, choices.comfort, learned.forecasts)
-        self.issues = IssueBoard(hass, entry.entry_id, entry.title)
+        self._engine = learned.engine
+        self._sensors = Sensors(hass, learned.reader)
+        self._forecaster = Forecaster(hass, entry, config, choices.comfort, learned.forecasts)
+        self._issues = IssueBoard(hass, entry.entry_id, entry.title)
         influx = InfluxConfig.from_options(config.options)
-        self.influx = InfluxWriter(hass, entry, influx) if influx else None
+        self._influx = InfluxWriter(hass, entry, influx) if influx else None
         self._dispatch = dispatch
         self._memory = memory
         self._choices = choices
@@ -92,14 +106,14 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
             stop()
         if self._seed_task is not None:
             self._seed_task.cancel()
-        self.forecaster.cancel()
+        self._forecaster.cancel()
         await self._dispatch.async_stop()
         async with self._tick_lock:
             if self._save_task is not None:
                 await asyncio.wait([self._save_task])
             await self._async_save()
-        if self.influx is not None:
-            await self.influx.async_close()
+        if self._influx is not None:
+            await self._influx.async_close()
 
     async def async_set_mode(self, mode: Mode) -> None:
         """Store the mode and act on it now."""
@@ -127,13 +141,21 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
 
     async def async_reset_account(self, zone_id: str | None = None) -> None:
         """Start one zone's account, or all, from zero."""
-        await self.hass.async_add_executor_job(self.engine.reset_account, zone_id)
+        await self.hass.async_add_executor_job(self._engine.reset_account, zone_id)
         await self._async_tick(replan=True)
         await self._async_save()
 
     async def async_replan(self) -> None:
         """Plan again now."""
         await self._async_tick(replan=True)
+
+    def diagnostics(self) -> dict[str, Any]:
+        """What is wrong at the moment, and how the export is doing."""
+        return {
+            # A problem's placeholders can quote a server's answer, and with it our coordinates.
+            "problems": [[problem.key, problem.subject] for problem in self._issues.problems],
+            "influxdb": self._influx and self._influx.diagnostics(),
+        }
 
     async def _async_update_data(self) -> Snapshot:
         """Serve the `homeassistant.update_entity` action."""
@@ -166,21 +188,26 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
             self._last = snapshot
             if not self._stopped:
                 self.async_set_updated_data(snapshot)
-                self.issues.update(time_s, self._problems(snapshot))
+                self._issues.update(time_s, self._problems(snapshot))
 
     async def _async_control(self, sample: Sample, replan: bool) -> Snapshot:
         time_s, settings = sample.time_s, current_settings(self.config, self._dispatch)
         if self._sensors_are_loading(sample):
             return self._fall_back(sample, Reason.ROOM_SENSOR_MISSING)
         outlook = None
-        if replan or self.engine.plan_due(time_s) or self._plan_is_outdated(settings):
-            outlook = await self.forecaster.async_outlook(
+        if replan or self._engine.plan_due(time_s) or self._plan_is_outdated(settings):
+            outlook = await self._forecaster.async_outlook(
                 step_start_s(time_s), settings.tuning.horizon_steps
             )
         if isnan(sample.ghi_w_m2):
-            sample.ghi_w_m2 = self.forecaster.weather.ghi_w_m2(time_s)
+            sample.ghi_w_m2 = self._forecaster.weather.ghi_w_m2(time_s)
         tick, snapshot = await self.hass.async_add_executor_job(
-            self.engine.tick, settings, sample, self._choices.mode, outlook, self.forecaster.origin
+            self._engine.tick,
+            settings,
+            sample,
+            self._choices.mode,
+            outlook,
+            self._forecaster.origin,
         )
         # The mode may have been changed while the controller was at work.
         self._dispatch.send(
@@ -191,8 +218,8 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         return snapshot
 
     def _sample(self, time_s: float) -> Sample:
-        reading = self.pump.read()
-        sample = self.sensors.read(time_s, reading.activity, self.pump.in_control)
+        reading = self._dispatch.pump.read()
+        sample = self._sensors.read(time_s, reading.activity, self._dispatch.pump.in_control)
         sample.setpoint_c = reading.setpoint_c
         sample.heat_pump_ok = reading.ok
         sample.valve_open = reading.valve_open
@@ -201,11 +228,11 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
     def _sensors_are_loading(self, sample: Sample) -> bool:
         """A step closed on no readings would leave the controller blind until the next one."""
         starting = self.hass.state is not CoreState.running and self._choices.mode is not Mode.OFF
-        return starting and not self.engine.has_ticked and all(map(isnan, sample.room_c))
+        return starting and not self._engine.has_ticked and all(map(isnan, sample.room_c))
 
     def _plan_is_outdated(self, settings: Settings) -> bool:
         failed = self._last is None or self._last.reason is Reason.INTERNAL_ERROR
-        return failed or self.forecaster.has_news or settings != self.engine.settings
+        return failed or self._forecaster.has_news or settings != self._engine.settings
 
     def _after_step(self, tick: Tick, snapshot: Snapshot) -> None:
         if self._save_task is None or self._save_task.done():
@@ -216,9 +243,9 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
             return
         if snapshot.in_control and decision.plan is not None:
             expected_c = zip(decision.plan.comfort_c[0], decision.zones, strict=True)
-            self.sensors.reader.expect([float(c) - zone.comfort_c for c, zone in expected_c])
-        if self.influx is not None:
-            self.influx.write_step(
+            self._sensors.reader.expect([float(c) - zone.comfort_c for c, zone in expected_c])
+        if self._influx is not None:
+            self._influx.write_step(
                 tick.record,
                 snapshot.outlook,
                 decision,
@@ -231,7 +258,7 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
     def _give_up(self, sample: Sample) -> Snapshot:
         if self._last is None or self._last.reason is not Reason.INTERNAL_ERROR:
             LOGGER.exception("%s: the controller failed and hands back", self.config.title)
-        rescue = self.engine.rescue(sample) if self._choices.mode is Mode.ACTIVE else None
+        rescue = self._engine.rescue(sample) if self._choices.mode is Mode.ACTIVE else None
         return self._fall_back(sample, Reason.INTERNAL_ERROR, rescue)
 
     def _fall_back(self, sample: Sample, reason: Reason, rescue: Command | None = None) -> Snapshot:
@@ -248,17 +275,17 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         )
 
     def _problems(self, snapshot: Snapshot) -> Iterator[Problem]:
-        yield from self.pump.problems
+        yield from self._dispatch.pump.problems
         if names := self._memory.files_set_aside:
             yield Problem("store_unreadable", "", {"files": ", ".join(names)}, logged=True)
         if snapshot.mode is not Mode.OFF:
-            yield from self.sensors.problems()
-            yield from self.forecaster.problems()
+            yield from self._sensors.problems()
+            yield from self._forecaster.problems()
             yield from control_problems(snapshot)
 
     async def _async_save(self) -> None:
         await self._memory.async_save_choices(self._choices)
-        await self._memory.async_save_learned(self._learned, self.forecaster.to_dict())
+        await self._memory.async_save_learned(self._learned, self._forecaster.to_dict())
 
     @callback
     def _on_started(self, _: HomeAssistant) -> None:
@@ -267,7 +294,7 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         )
 
     async def _async_seed(self) -> None:
-        if not self.engine.has_ticked:
+        if not self._engine.has_ticked:
             await self._async_tick()
-        if await async_seed(self.hass, self.config, self._learned, self.forecaster.weather):
+        if await async_seed(self.hass, self.config, self._learned, self._forecaster.weather):
             await self._async_tick(replan=True)

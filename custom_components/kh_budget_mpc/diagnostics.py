@@ -42,8 +42,8 @@ async def async_get_config_entry_diagnostics(
     }
     if entry.state is not ConfigEntryState.LOADED:
         return result
-    coordinator = entry.runtime_data
-    reader = coordinator.sensors.reader
+    runtime = entry.runtime_data
+    reader, snapshot = runtime.reader, runtime.coordinator.data
     states = {entity_id: hass.states.get(entity_id) for entity_id in reader.entity_ids}
     return result | {
         "entities": {
@@ -51,11 +51,9 @@ async def async_get_config_entry_diagnostics(
             for entity_id, state in states.items()
         },
         "sensors": reader.to_dict(),
-        # A problem's placeholders can quote a server's answer, and with it our coordinates.
-        "problems": [[problem.key, problem.subject] for problem in coordinator.issues.problems],
-        "heat_pump": coordinator.pump.diagnostics(),
-        "influxdb": coordinator.influx and coordinator.influx.diagnostics(),
-        "settings": _plain(coordinator.engine.settings),
-        "snapshot": await hass.async_add_executor_job(_plain, replace(coordinator.data, past=())),
-        **await hass.async_add_executor_job(coordinator.engine.diagnostics),
+        **runtime.coordinator.diagnostics(),
+        "heat_pump": runtime.pump.diagnostics(),
+        "settings": _plain(runtime.engine.settings),
+        "snapshot": await hass.async_add_executor_job(_plain, replace(snapshot, past=())),
+        **await hass.async_add_executor_job(runtime.engine.diagnostics),
     }

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from math import isfinite
 
 from homeassistant.const import UnitOfTemperature
 from homeassistant.core import HomeAssistant
@@ -18,14 +17,6 @@ from .coordinator import KhBudgetCoordinator
 
 UNIT_KH = "Kh"
 UNIT_KH_PER_STEP = "Kh/15 min"
-
-
-def finite(value: float | None, digits: int) -> float | None:
-    """A value as a state: unknown if missing, and rounded so that noise fills no database."""
-    if value is None or not isfinite(value):
-        return None
-    # Adding zero turns -0.0 into 0.0.
-    return round(float(value), digits) + 0.0
 
 
 def difference_unit(hass: HomeAssistant) -> UnitOfTemperature:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import Platform
-from homeassistant.core import HassJob, HomeAssistant
+from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
@@ -13,11 +13,11 @@ from .actuators import async_remove_heat_pump
 from .actuators.dispatch import Dispatch
 from .config import Config
 from .const import DOMAIN
-from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator, current_settings
+from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator, RuntimeData, current_settings
 from .frontend import async_register_cards, async_remove_cards
 from .frontend.websocket import async_setup_websocket
 from .health.repair_issues import async_clear_issues
-from .runtime.events import async_setup_events
+from .runtime.events import Announcer
 from .runtime.renames import async_follow_renames
 from .runtime.saved_state import Memory
 from .services import async_setup_services
@@ -73,7 +73,13 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
         ) from error
 
     coordinator = KhBudgetCoordinator(hass, entry, config, dispatch, memory, choices, learned)
-    entry.runtime_data = coordinator
+    entry.runtime_data = RuntimeData(
+        coordinator=coordinator,
+        comfort=choices.comfort,
+        engine=learned.engine,
+        reader=learned.reader,
+        pump=dispatch.pump,
+    )
     entry.async_on_unload(coordinator.async_stop)
     # Shutdown jobs run before the stop event, on which ESPHome and MQTT disconnect.
     entry.async_on_unload(hass.async_add_shutdown_job(HassJob(coordinator.async_stop)))
@@ -83,21 +89,30 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     return True
 
 
+@callback
+def async_setup_events(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> None:
+    """Fire events for as long as the entry is loaded."""
+    loop = entry.runtime_data.coordinator
+    announcer = Announcer(hass, loop.config, loop.data)
+    entry.async_on_unload(loop.async_add_listener(lambda: announcer.update(loop.data)))
+
+
 async def _async_entry_updated(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> None:
     """The one reload mechanism: flows and entities only ever update the entry."""
     if entry.state is ConfigEntryState.NOT_LOADED:
         return
     config = Config.from_entry(entry)
-    if entry.state is not ConfigEntryState.LOADED or entry.runtime_data.config.needs_reload(config):
+    running = entry.runtime_data.coordinator if entry.state is ConfigEntryState.LOADED else None
+    if running is None or running.config.needs_reload(config):
         hass.config_entries.async_schedule_reload(entry.entry_id)
-    elif config != entry.runtime_data.config:
-        entry.runtime_data.config = config
-        await entry.runtime_data.async_replan()
+    elif config != running.config:
+        running.config = config
+        await running.async_replan()
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> bool:
     """Hand back, save, and take the entities away."""
-    await entry.runtime_data.async_stop()
+    await entry.runtime_data.coordinator.async_stop()
     async_clear_issues(hass, entry.entry_id)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 

@@ -47,7 +47,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: KhBudgetConfigEntry, add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add both numbers for each zone."""
-    coordinator = entry.runtime_data
+    coordinator = entry.runtime_data.coordinator
     add_zone_entities(
         coordinator,
         add_entities,

@@ -19,7 +19,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: KhBudgetConfigEntry, add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the mode."""
-    add_entities([KhBudgetModeSelect(entry.runtime_data, MODE)])
+    add_entities([KhBudgetModeSelect(entry.runtime_data.coordinator, MODE)])
 
 
 class KhBudgetModeSelect(KhBudgetEntity, SelectEntity):

@@ -31,9 +31,8 @@ from .entity import (
     KhBudgetZoneEntity,
     add_zone_entities,
     difference_unit,
-    finite,
 )
-from .runtime.snapshot import Snapshot
+from .runtime.snapshot import Snapshot, rounded
 from .sources.weather import ATTRIBUTION
 
 PARALLEL_UPDATES = 0
@@ -203,7 +202,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: KhBudgetConfigEntry, add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the controller's sensors and each zone's."""
-    coordinator = entry.runtime_data
+    coordinator = entry.runtime_data.coordinator
     add_entities(KhBudgetControllerSensor(coordinator, sensor) for sensor in CONTROLLER_SENSORS)
     add_zone_entities(
         coordinator,
@@ -222,7 +221,7 @@ class KhBudgetSensor(SensorEntity):
         return difference_unit(self.hass) if is_difference else None
 
     def _rounded(self, value: float | None) -> float | None:
-        return finite(value, (self.suggested_display_precision or 0) + 1)
+        return rounded(value, (self.suggested_display_precision or 0) + 1)
 
 
 class KhBudgetControllerSensor(KhBudgetEntity, KhBudgetSensor):

@@ -27,8 +27,8 @@ from .const import CONF_ALPHA, CONF_MAX_RELAXATION, DOMAIN
 from .control.signals import Mode
 from .control.units import STEP_S, STEPS_PER_DAY, Array
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
-from .entity import finite
 from .health.action_errors import refusal
+from .runtime.snapshot import rounded
 
 ATTR_ALPHA = "alpha"
 ATTR_KH_PER_DAY = "kh_per_day"
@@ -138,9 +138,9 @@ def _coordinator(call: ServiceCall) -> KhBudgetCoordinator:
     entry: KhBudgetConfigEntry = service.async_get_config_entry(
         call.hass, DOMAIN, call.data.get(ATTR_CONFIG_ENTRY_ID)
     )
-    if entry.runtime_data.data.mode is Mode.OFF:
+    if entry.runtime_data.coordinator.data.mode is Mode.OFF:
         raise refusal("switched_off", name=entry.title)
-    return entry.runtime_data
+    return entry.runtime_data.coordinator
 
 
 async def _replan(call: ServiceCall) -> None:
@@ -155,7 +155,7 @@ async def _get_plan(call: ServiceCall) -> ServiceResponse:
         raise refusal("no_plan", name=coordinator.config.title, reason=data.reason)
 
     def at(values: Array | None, *index: int) -> float | None:
-        return None if values is None else finite(float(values[index]), 4)
+        return None if values is None else rounded(float(values[index]), 4)
 
     def time(step: int) -> str:
         return dt_util.utc_from_timestamp(plan.start_s + step * STEP_S).isoformat()

@@ -14,7 +14,7 @@ from homeassistant.helpers import entity_registry as er
 
 from simulation_harness.devices.ftc import ZoneMode
 from simulation_harness.devices.melcloud import MelcloudBridge
-from simulation_harness.outside.open_meteo import Fault as WeatherFault
+from simulation_harness.outside.open_meteo import WeatherFault
 
 from .home import Home
 from .referee import Referee

@@ -28,7 +28,7 @@ _UNITS = {
 _MEAN_SAMPLES = 3
 
 
-class Fault(StrEnum):
+class WeatherFault(StrEnum):
     """What goes wrong with every request while it is set."""
 
     NULLS = "nulls"
@@ -44,9 +44,9 @@ class Fault(StrEnum):
 
 
 _REFUSALS = {
-    Fault.BAD_REQUEST: (400, "No data is available for this location"),
-    Fault.RATE_LIMIT: (429, "Too many requests from this address"),
-    Fault.SERVER_ERROR: (503, "The service is overloaded"),
+    WeatherFault.BAD_REQUEST: (400, "No data is available for this location"),
+    WeatherFault.RATE_LIMIT: (429, "Too many requests from this address"),
+    WeatherFault.SERVER_ERROR: (503, "The service is overloaded"),
 }
 
 
@@ -54,7 +54,7 @@ class OpenMeteoStandIn:
     """Serves `/v1/forecast` in GMT. Radiation is the mean of the interval before its stamp."""
 
     def __init__(self, weather: Weather, now_s: Callable[[], float] | None = None) -> None:
-        self.fault: Fault | None = None
+        self.fault: WeatherFault | None = None
         # How long a TIMEOUT request is held before the connection drops. A frozen clock never
         # fires the client's time-out, so tests on one set this to 0.
         self.hang_s = 60.0
@@ -89,14 +89,14 @@ class OpenMeteoStandIn:
         fault = self.fault
         if fault in _REFUSALS:
             return _refusal(*_REFUSALS[fault])
-        if fault is Fault.BAD_JSON:
+        if fault is WeatherFault.BAD_JSON:
             return web.Response(text='{"latitude": 50.8, "minu', content_type="application/json")
-        if fault is Fault.WRONG_SHAPE:
+        if fault is WeatherFault.WRONG_SHAPE:
             return web.json_response({"minutely_15": {"time": "soon"}})
-        if fault is Fault.TIMEOUT:
+        if fault is WeatherFault.TIMEOUT:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._stopping.wait(), self.hang_s)
-        if fault in (Fault.TIMEOUT, Fault.DISCONNECT) and request.transport:
+        if fault in (WeatherFault.TIMEOUT, WeatherFault.DISCONNECT) and request.transport:
             request.transport.abort()
         try:
             response = web.json_response(self._forecast(request.query))
@@ -150,11 +150,11 @@ class OpenMeteoStandIn:
 
     def _column(self, name: str, values: Array) -> list[float | None]:
         values = np.round(values, 1)
-        if self.fault is Fault.NULLS:
+        if self.fault is WeatherFault.NULLS:
             values[:] = np.nan
-        elif self.fault is Fault.SOME_NULLS:
+        elif self.fault is WeatherFault.SOME_NULLS:
             values[3::7] = np.nan
-        elif self.fault is Fault.ZERO_SUN and name != "temperature_2m":
+        elif self.fault is WeatherFault.ZERO_SUN and name != "temperature_2m":
             values[:] = 0.0
         return [None if value != value else value for value in values.tolist()]
 

@@ -19,7 +19,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN
-from ..coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
+from ..coordinator import KhBudgetConfigEntry, RuntimeData
 from ..sources.weather import WeatherConfig
 from . import payload
 
@@ -87,11 +87,11 @@ class _Subscription:
             busy = entry.state in _ON_ITS_WAY and not entry.disabled_by
             self._send({"problem": "loading" if busy else "not_running"})
         else:
-            coordinator = entry.runtime_data
-            self._stop_listening = coordinator.async_add_listener(
-                lambda: self._update(coordinator, only_zone)
+            runtime = entry.runtime_data
+            self._stop_listening = runtime.coordinator.async_add_listener(
+                lambda: self._update(runtime, only_zone)
             )
-            self._update(coordinator, only_zone)
+            self._update(runtime, only_zone)
 
     def _detach(self) -> None:
         if self._stop_listening:
@@ -114,14 +114,14 @@ class _Subscription:
                 return entry, device.config_subentry_id
         return None, None
 
-    def _update(self, coordinator: KhBudgetCoordinator, only_zone: str | None) -> None:
-        config, data = coordinator.config, coordinator.data
+    def _update(self, runtime: RuntimeData, only_zone: str | None) -> None:
+        config, data = runtime.coordinator.config, runtime.coordinator.data
         zones = {zone.zone_id: zone for zone in config.zones if zone.zone_id in data.zone_ids}
         if not zones or (only_zone and only_zone not in zones):
             self._send({"problem": "not_found"})
             return
         zone = zones.get(only_zone or self._request.get("zone_id", ""), next(iter(zones.values())))
-        summary = payload.summary(config, data, zone, coordinator.comfort.zone(zone.zone_id))
+        summary = payload.summary(config, data, zone, runtime.comfort.zone(zone.zone_id))
         summary["open_meteo"] = WeatherConfig.from_options(config.options).use_open_meteo
         if only_zone:
             summary["zones"] = [shown for shown in summary["zones"] if shown["id"] == only_zone]

@@ -9,11 +9,10 @@ from homeassistant.const import ATTR_CONFIG_ENTRY_ID, ATTR_DEVICE_ID, ATTR_NAME,
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
+from ..config import Config
 from ..const import DOMAIN
 from ..control.results import Decision, Status
-from ..coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
-from ..entity import finite
-from .snapshot import Snapshot
+from .snapshot import Snapshot, rounded
 
 EVENT = f"{DOMAIN}_event"
 
@@ -32,26 +31,19 @@ class EventType(StrEnum):
     LEARNING_FINISHED = "learning_finished"
 
 
-@callback
-def async_setup_events(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> None:
-    """Fire events for as long as the entry is loaded."""
-    coordinator = entry.runtime_data
-    entry.async_on_unload(coordinator.async_add_listener(_Announcer(coordinator).update))
-
-
-class _Announcer:
+class Announcer:
     """What was restored at start-up is the baseline, so a restart repeats no budget event."""
 
-    def __init__(self, coordinator: KhBudgetCoordinator) -> None:
-        self._coordinator = coordinator
-        self._decision = coordinator.data.decision
-        self._quiet_until_s = coordinator.data.time_s + START_UP_GRACE_S
+    def __init__(self, hass: HomeAssistant, config: Config, first: Snapshot) -> None:
+        self._hass, self._config, self._data = hass, config, first
+        self._decision = first.decision
+        self._quiet_until_s = first.time_s + START_UP_GRACE_S
         self._in_fallback = False
 
     @callback
-    def update(self) -> None:
+    def update(self, data: Snapshot) -> None:
         """Fire what has changed since the last snapshot."""
-        data = self._coordinator.data
+        self._data = data
         self._announce_fallback(data)
         if data.decision is not None:
             if self._decision is not None:
@@ -75,18 +67,17 @@ class _Announcer:
                 self._fire(
                     EventType.BUDGET_OVERSPENT if new.overspent else EventType.BUDGET_RECOVERED,
                     new.zone_id,
-                    balance_kh=finite(new.balance_kh, 3),
-                    week_average_kh=finite(new.week_average_kh, 4),
-                    week_alpha_kh=finite(new.week_alpha_kh, 4),
+                    balance_kh=rounded(new.balance_kh, 3),
+                    week_average_kh=rounded(new.week_average_kh, 4),
+                    week_alpha_kh=rounded(new.week_alpha_kh, 4),
                 )
 
     def _fire(self, kind: EventType, zone_id: str | None = None, **details: Any) -> None:
-        coordinator = self._coordinator
-        config, data = coordinator.config, coordinator.data
-        device = dr.async_get(coordinator.hass).async_get_device_by_identifier(
+        config, data = self._config, self._data
+        device = dr.async_get(self._hass).async_get_device_by_identifier(
             (DOMAIN, zone_id or config.entry_id), config.entry_id
         )
-        coordinator.hass.bus.async_fire(
+        self._hass.bus.async_fire(
             EVENT,
             {
                 CONF_TYPE: kind.value,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import isnan, nan
+from math import isfinite, isnan, nan
 
 from ..control.results import Decision, Plan, Reason, Status, ZoneReport
 from ..control.signals import Mode, Outlook, Sample
@@ -45,3 +45,11 @@ class Snapshot:
         """A zone's report from the last step."""
         reports = self.decision.zones if self.decision else ()
         return next((report for report in reports if report.zone_id == zone_id), None)
+
+
+def rounded(value: float | None, digits: int) -> float | None:
+    """A value as a state: unknown if missing, and rounded so that noise fills no database."""
+    if value is None or not isfinite(value):
+        return None
+    # Adding zero turns -0.0 into 0.0.
+    return round(float(value), digits) + 0.0

@@ -25,7 +25,7 @@ _FAILURE_JUMP_K = 2.5
 _ZEROS_C = (0.0, -160 / 9)
 
 
-class Fault(StrEnum):
+class SensorFault(StrEnum):
     """Why an entity gives no value. Each is the key of a repair issue."""
 
     MISSING = "entity_missing"
@@ -64,11 +64,11 @@ def is_open_probe(value_c: float) -> bool:
     return abs(value_c - OPEN_PROBE_C) < 1e-6
 
 
-def fault_of(state: State | None) -> Fault:
+def fault_of(state: State | None) -> SensorFault:
     """Why a state could not be converted."""
     if state is None:
-        return Fault.MISSING
-    return Fault.UNAVAILABLE if isnan(number(state.state)) else Fault.UNIT
+        return SensorFault.MISSING
+    return SensorFault.UNAVAILABLE if isnan(number(state.state)) else SensorFault.UNIT
 
 
 class Channel:
@@ -78,7 +78,7 @@ class Channel:
         self, entity_id: str, convert: Callable[[State | None], float], limits: Limits
     ) -> None:
         self.entity_id = entity_id
-        self.fault: Fault | None = None
+        self.fault: SensorFault | None = None
         # When it last showed a number, believed or not.
         self.shown_s = nan
         self._convert = convert
@@ -116,20 +116,20 @@ class Channel:
             return not fall_k <= _FAILURE_JUMP_K
         return value_c < 0 and fall_k > _LEAP_K
 
-    def _doubt(self, time_s: float, value: float) -> Fault | None:
+    def _doubt(self, time_s: float, value: float) -> SensorFault | None:
         limits = self._limits
         if not limits.lowest <= value <= limits.highest:
-            return Fault.IMPLAUSIBLE
+            return SensorFault.IMPLAUSIBLE
         if limits.indoors and self._is_false_frost(value):
-            return Fault.IMPLAUSIBLE
+            return SensorFault.IMPLAUSIBLE
         if limits.jump == inf or isnan(self._good):
             return None
         jump_k = value - self._good
         if is_open_probe(value) and abs(jump_k) > _FAILURE_JUMP_K:
-            return Fault.STUCK
+            return SensorFault.STUCK
         if abs(jump_k) <= limits.jump or abs(time_s - self._good_s) > _LEAP_S:
             return None
         if not abs(value - self._jumped_to) <= limits.jump:
             self._jumped_to, self._jumped_s = value, time_s
         needed_s = _LEAP_S if abs(jump_k) > _LEAP_K else _FALL_S if jump_k < 0 else _RISE_S
-        return None if time_s - self._jumped_s >= needed_s else Fault.IMPLAUSIBLE
+        return None if time_s - self._jumped_s >= needed_s else SensorFault.IMPLAUSIBLE

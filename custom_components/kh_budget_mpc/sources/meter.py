@@ -8,7 +8,7 @@ from math import isnan, nan
 from homeassistant.core import State
 
 from . import units
-from .channel import Channel, Fault, Limits
+from .channel import Channel, Limits, SensorFault
 from .units import GetState
 
 # Energy counted over a longer gap cannot be placed in time, so it is left out.
@@ -116,7 +116,7 @@ class PowerChannel(Channel):
     def read_kw(self, time_s: float, get_state: GetState, hot_water: bool) -> float:
         """The power, or NaN."""
         power_kw = self.read(time_s, get_state)
-        if self.fault is Fault.UNIT:
+        if self.fault is SensorFault.UNIT:
             total_kwh = units.energy_kwh(get_state(self.entity_id))
             if not isnan(total_kwh):
                 self.fault = None

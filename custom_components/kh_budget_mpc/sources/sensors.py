@@ -11,7 +11,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..control.signals import Activity, Sample
 from ..health.problems import Problem
-from .channel import Fault
+from .channel import SensorFault
 from .habits import Node, Reporting
 from .reader import MAX_AIRING_S, SampleReader
 from .units import unit_of
@@ -59,7 +59,7 @@ class Sensors:
                 yield self._problem(channel.fault, channel.entity_id, _PATIENCE_S)
         for entity_id, open_s in self.reader.open_s.items():
             if self._hass.states.get(entity_id) is None:
-                yield self._problem(Fault.MISSING, entity_id, _PATIENCE_S)
+                yield self._problem(SensorFault.MISSING, entity_id, _PATIENCE_S)
             elif open_s > MAX_AIRING_S:
                 yield self._problem("window_always_open", entity_id)
         if coarse_entity := self.reader.water.coarse_heat_entity:
@@ -71,7 +71,7 @@ class Sensors:
 
     def _problem(self, key: str, entity_id: str, patience_s: float = 0.0) -> Problem:
         placeholders = {"entity": entity_id}
-        if key == Fault.UNIT and (state := self._hass.states.get(entity_id)):
+        if key == SensorFault.UNIT and (state := self._hass.states.get(entity_id)):
             placeholders["unit"] = unit_of(state) or "–"
         return Problem(str(key), entity_id, placeholders, patience_s=patience_s)
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from math import isnan, nan
 from statistics import fmean
 
-from .channel import Channel, Fault
+from .channel import Channel, SensorFault
 from .habits import Habits, Node
 from .units import GetState
 
@@ -49,7 +49,7 @@ class Thermometer:
             return nan if self.habits.dead else value_c
         self.habits.observe(elapsed_s, value_c, state.last_reported, nodes.get(entity_id, _NO_NEWS))
         if self.habits.dead:
-            self.channel.fault = Fault.DEAD
+            self.channel.fault = SensorFault.DEAD
             return nan
         return value_c
 

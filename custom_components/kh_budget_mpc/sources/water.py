@@ -12,7 +12,7 @@ from .. import const
 from ..config import Config
 from ..control.signals import Activity
 from . import channel, units
-from .channel import OPEN_PROBE_C, Channel, Fault, is_open_probe
+from .channel import OPEN_PROBE_C, Channel, SensorFault, is_open_probe
 from .frozen import BridgeWatch, HeatWatch, SupplyWatch
 from .meter import PowerChannel
 from .units import GetState
@@ -128,9 +128,9 @@ class WaterReader:
         self._supply_probe.observe(supply_c, return_c, demand, elapsed_s)
         self._return_probe.observe(return_c, supply_c, demand, elapsed_s)
         if self._supply and self._supply_probe.stuck:
-            supply_c, self._supply.fault = nan, Fault.STUCK
+            supply_c, self._supply.fault = nan, SensorFault.STUCK
         if self._return and self._return_probe.stuck:
-            return_c, self._return.fault = nan, Fault.STUCK
+            return_c, self._return.fault = nan, SensorFault.STUCK
         if (self._supply_probe.stuck or self._return_probe.stuck) and heat_kw <= _RUNNING_KW:
             # Bridges work out their heat figure from the same probes.
             heat_kw = nan
@@ -140,7 +140,7 @@ class WaterReader:
         if self._supply and self._bridge_watch.is_frozen(
             supply_c, return_c, shown_kw, ours_c, heating, elapsed_s
         ):
-            self._supply.fault = Fault.STUCK
+            self._supply.fault = SensorFault.STUCK
             return Water(nan, nan, nan, nan, heat_is_late=False)
         supply_c, heat_kw = self._without_frozen(supply_c, heat_kw, ours_c, heating, elapsed_s)
         from_flow_kw = self._from_flow_kw(flow_l_per_s, supply_c - return_c)
@@ -159,12 +159,12 @@ class WaterReader:
             _SLOW_METER_PATIENCE if self._heat and self._heat.meter.slow else 1
         )
         if self._heat and self._heat_watch.is_frozen(heat_kw, supply_c, ours_c, heating, watched_s):
-            heat_kw, self._heat.fault = nan, Fault.STUCK
+            heat_kw, self._heat.fault = nan, SensorFault.STUCK
         # A meter's counts say too little about when the compressor ran.
         timely_kw = nan if self._heat and self._heat.meter.counting else heat_kw
         house_kw = timely_kw if heating or isnan(timely_kw) else 0.0
         if self._supply and self._supply_watch.is_frozen(supply_c, house_kw, ours_c, elapsed_s):
-            supply_c, self._supply.fault = nan, Fault.STUCK
+            supply_c, self._supply.fault = nan, SensorFault.STUCK
         return supply_c, heat_kw
 
     def _from_flow_kw(self, flow_l_per_s: float, spread_k: float) -> float:

@@ -20,14 +20,14 @@ from custom_components.kh_budget_mpc.sources.weather import (
     open_meteo,
 )
 from custom_components.kh_budget_mpc.sources.weather.sun import Site
-from simulation_harness.outside.open_meteo import Fault, OpenMeteoStandIn
+from simulation_harness.outside.open_meteo import OpenMeteoStandIn, WeatherFault
 
 # The horizon spans Europe's spring clock change.
 START = datetime(2026, 3, 28, 11, tzinfo=UTC)
 START_S = int(START.timestamp())
 ENTITY = "weather.home"
 BRUSSELS = Site(50.8467, 4.3525)
-FAILURES = sorted(set(Fault) - {Fault.SOME_NULLS, Fault.ZERO_SUN})
+FAILURES = sorted(set(WeatherFault) - {WeatherFault.SOME_NULLS, WeatherFault.ZERO_SUN})
 
 
 def ramps(_, time_s):
@@ -74,7 +74,7 @@ def hourly(hours, **values):
     return [{"datetime": (START + timedelta(hours=h)).isoformat()} | values for h in range(hours)]
 
 
-@pytest.mark.parametrize("fault", [None, Fault.SOME_NULLS])
+@pytest.mark.parametrize("fault", [None, WeatherFault.SOME_NULLS])
 async def test_steps_line_up_across_a_clock_change(hass, server, fault):
     server.fault = fault
     source = source_for(hass, server)
@@ -115,7 +115,7 @@ async def test_failure_keeps_the_last_forecast_and_logs_once(hass, server, caplo
 
 async def test_a_silent_server_times_out(hass, server, monkeypatch):
     monkeypatch.setattr(open_meteo, "TIMEOUT_S", 0.05)
-    server.fault, server.hang_s = Fault.TIMEOUT, 60
+    server.fault, server.hang_s = WeatherFault.TIMEOUT, 60
     forecast = await source_for(hass, server).async_forecast(START_S, 8)
     assert forecast.problem == "no answer within 0.05 s"
     assert forecast.origin is Origin.PERSISTENCE
@@ -123,7 +123,7 @@ async def test_a_silent_server_times_out(hass, server, monkeypatch):
 
 
 async def test_rate_limit_pauses_for_an_hour(hass, server):
-    server.fault = Fault.RATE_LIMIT
+    server.fault = WeatherFault.RATE_LIMIT
     source = source_for(hass, server)
     for step in range(8):
         await source.async_forecast(START_S + 900 * step, 8)
@@ -131,7 +131,7 @@ async def test_rate_limit_pauses_for_an_hour(hass, server):
 
 
 async def test_days_without_any_sun_are_replaced_by_an_estimate(hass, server):
-    server.fault = Fault.ZERO_SUN
+    server.fault = WeatherFault.ZERO_SUN
     forecast = await source_for(hass, server).async_forecast(START_S, 96)
     assert 200 < forecast.ghi_w_m2[0] < 450
     assert forecast.ghi_w_m2[48] == pytest.approx(0)
@@ -141,7 +141,7 @@ async def test_last_forecast_survives_a_restart_then_gives_way_to_the_entity(has
     first = source_for(hass, server)
     await first.async_forecast(START_S, 96)
     stored = json.loads(json.dumps(first.to_dict(), allow_nan=False))
-    server.fault = Fault.SERVER_ERROR
+    server.fault = WeatherFault.SERVER_ERROR
     add_entity(hass, hourly(120, temperature=-3.0))
     source = source_for(hass, server, stored, entity_id=ENTITY)
     ending = await source.async_forecast(START_S + 80 * 3600, 96)
@@ -197,7 +197,7 @@ async def test_past_weather(hass, server, freezer):
     assert past.ghi_w_m2.window(START_S - 100 * 3600, 400) == pytest.approx(
         expected(START_S - 100 * 3600, 400)[1], abs=0.1
     )
-    server.fault = Fault.BAD_JSON
+    server.fault = WeatherFault.BAD_JSON
     assert np.isnan((await source.async_past(START_S - 3600)).ghi_w_m2.at(START_S))
 
 

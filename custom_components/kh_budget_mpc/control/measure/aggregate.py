@@ -53,7 +53,9 @@ class Interruptions:
     def space_heat_kw(self, sample: Sample) -> float:
         """The heat that reached the house. A defrost can only take some away."""
         if self.paused and self._unmetered_minutes >= _MIN_SAMPLES:
-            return nan  # The zeros of a hot water run would pass for a dead meter's return.
+            # The meter was dead before this pause. Counting the pause as zero heat would make
+            # the step look measured, and the meter look mended.
+            return nan
         if self.tank_water:
             return 0.0
         if sample.activity is Activity.DEFROST:
