@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from math import isfinite, nan
+from math import nan
 from typing import Any
 
 from .controller import Controller
@@ -13,13 +13,12 @@ from .packing import finite
 from .results import Command, Decision, Plan, Reason, Status, Tick
 from .settings import Settings
 from .signals import Activity, Mode, Outlook, Sample, StepRecord
-from .steering.rationing import Setpoint
-from .steering.safeguards import Rescue, SummerRest, frost_free, idle_setpoint_c
-from .steering.tracker import Tracker
-from .steering.valve_tracker import ValveTracker
+from .steering.levers import steering_for
+from .steering.safeguards import SummerRest
 from .units import STEP_S
 
 _STAND_DOWN = {Activity.COOLING: Reason.COOLING, Activity.FLOOR_DRYING: Reason.FLOOR_DRYING}
+# A plan is followed this long when no new one comes, as when the forecast has failed.
 _MAX_PLAN_AGE_S = 4 * STEP_S
 
 
@@ -42,17 +41,13 @@ class Supervisor:
     def _build(self, settings: Settings, stored: dict[str, Any] | None) -> None:
         self.controller = self._controller_class(settings, stored)
         self._aggregator = Aggregator(settings)
-        self._setpoint = Setpoint(settings.heat_pump)
-        self._tracker = Tracker(settings.heat_pump, self._setpoint)
-        self._valves = ValveTracker(settings)
-        self._rescue = Rescue(settings)
+        self._steering = steering_for(settings)
         self._summer = SummerRest()
         self._decision: Decision | None = None
         self._outlook: Outlook | None = None
-        self._command: Command | None = None
         self._in_control = False
         if stored is not None:
-            self._setpoint.allowance.tokens = finite(stored["writes_left"])
+            self._steering.writes.tokens = finite(stored["writes_left"])
 
     @property
     def history_steps(self) -> int:
@@ -90,16 +85,15 @@ class Supervisor:
 
     def to_dict(self) -> dict[str, Any]:
         """All that should survive a restart, as JSON values."""
-        return self.controller.to_dict() | {"writes_left": self._setpoint.allowance.tokens}
+        return self.controller.to_dict() | {"writes_left": self._steering.writes.tokens}
 
     def tick(self, sample: Sample, mode: Mode, outlook: Outlook | None = None) -> Tick:
         """One minute. An outlook within a step plans that step again."""
         record = self._aggregator.add(sample)
         if outlook is not None:
             self._plan(record, outlook)
-        pauses, pump = self._aggregator.interruptions, self.controller.learner.heat_pump
-        self._setpoint.allowance.refill(sample.time_s)
-        self._tracker.observe(sample, pump, pauses.space_heat_kw(sample), paused=pauses.paused)
+        pump = self.controller.learner.heat_pump
+        self._steering.observe(sample, pump, self._aggregator.interruptions)
 
         rescue = self.rescue(sample)
         status, reason, plan = self._standing(sample, mode, rescuing=rescue is not None)
@@ -109,14 +103,14 @@ class Supervisor:
             setpoint_c = rescue.setpoint_c
             if active:
                 command = rescue
-                self._setpoint.force(sample.time_s, setpoint_c)
-                self._tracker.take_over(sample.time_s)
+                self._steering.take_rescue(sample.time_s, rescue)
         elif plan is not None and not (active and self._summer.resting):
-            command = self._follow(sample, plan) if active else None
-            setpoint_c = command.setpoint_c if command else self._shadow_setpoint_c(plan)
+            assert self._outlook is not None
+            command = self._steering.follow(sample, plan, self._outlook) if active else None
+            setpoint_c = command.setpoint_c if command else self._steering.preview_c(plan)
         if command is None:
-            self._setpoint.value_c = None
-        self._command, self._in_control = command, active and plan is not None
+            self._steering.hand_back()
+        self._in_control = active and plan is not None
         return Tick(
             status=status,
             reason=reason,
@@ -130,10 +124,8 @@ class Supervisor:
     def rescue(self, sample: Sample) -> Command | None:
         """What a room below the safety temperature needs. It asks neither model nor planner."""
         upper_c = None if self._outlook is None else self._outlook.upper_c[0].tolist()
-        command = self._rescue.command(sample, upper_c)
-        if command is None or sample.activity in _STAND_DOWN:
-            return None
-        return replace(command, setpoint_c=self._setpoint.on_grid_c(command.setpoint_c))
+        command = self._steering.rescue(sample, upper_c)
+        return None if sample.activity in _STAND_DOWN else command
 
     def _plan(self, record: StepRecord | None, outlook: Outlook) -> None:
         self._outlook = outlook
@@ -171,47 +163,3 @@ class Supervisor:
         elif reason is Reason.FOLLOWING_PLAN and self._summer.resting:
             reason = Reason.RESTING
         return decision.status, reason, decision.plan
-
-    def _follow(self, sample: Sample, plan: Plan) -> Command:
-        settings, pump = self.controller.settings, self.controller.learner.heat_pump
-        pauses, now_s = self._aggregator.interruptions, sample.time_s
-        assert self._outlook is not None
-        if self._command is None:
-            self._tracker.take_over(now_s)
-        outdoor_c = sample.outdoor_c if isfinite(sample.outdoor_c) else self._outlook.outdoor_c[0]
-        idle_c = idle_setpoint_c(settings, pump, float(outdoor_c))
-        valves: tuple[bool, ...] = ()
-        heating = self._tracker.heating
-        if settings.heat_pump.has_valves:
-            valves = self._valves.valves(sample, plan)
-            supply_c = self._valves.supply_c(sample, plan)
-            heating = supply_c is not None
-        if pauses.paused:
-            self._tracker.hold(sample, float(plan.heat_kw[0]), pauses.space_heat_kw(sample), idle_c)
-        elif not settings.heat_pump.has_valves:
-            self._tracker.steer(sample, pump, plan, idle_c)
-            heating = self._tracker.heating
-        else:
-            self._tracker.steer_supply(sample, supply_c, idle_c)
-        prohibited = self._command is not None and self._command.prohibit
-        prohibit = (
-            settings.heat_pump.may_prohibit
-            and not heating
-            and (prohibited or not pauses.paused)
-            and frost_free(sample.outdoor_c, self._outlook, prohibited=prohibited)
-        )
-        assert self._setpoint.value_c is not None
-        return Command(
-            setpoint_c=self._setpoint.value_c,
-            prohibit=prohibit,
-            valve_open=valves,
-            survival_c=idle_c if idle_c > settings.heat_pump.supply_min_c else None,
-        )
-
-    def _shadow_setpoint_c(self, plan: Plan) -> float:
-        settings, pump = self.controller.settings, self.controller.learner.heat_pump
-        heat_kw, wanted_c = float(plan.heat_kw[0]), settings.heat_pump.supply_min_c
-        if heat_kw > 0.3 * pump.min_kw(settings.heat_pump):
-            wanted_c = self._tracker.feed_forward_c(pump, float(plan.comfort_c[0, 0]), heat_kw)
-            wanted_c = wanted_c if plan.supply_c is None else float(plan.supply_c[0])
-        return self._setpoint.on_grid_c(wanted_c)

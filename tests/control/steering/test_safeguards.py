@@ -16,7 +16,7 @@ from custom_components.kh_budget_mpc.control.settings import (
     ZoneSettings,
 )
 from custom_components.kh_budget_mpc.control.signals import Activity, Mode, Sample
-from custom_components.kh_budget_mpc.control.steering.rationing import Setpoint
+from custom_components.kh_budget_mpc.control.steering.rationing import RationedSetpoint
 from custom_components.kh_budget_mpc.control.steering.safeguards import idle_setpoint_c
 from custom_components.kh_budget_mpc.control.supervisor import Supervisor
 from tests.control.toy_house import record_house
@@ -34,7 +34,7 @@ SETTINGS = Settings(zones=(ZoneSettings(zone_id="room", alpha_kh=0.02),))
 def test_no_wish_breaks_the_limits_the_grid_the_interval_or_the_daily_cap(
     seed, step_k, lowest_c, per_day
 ):
-    setpoint = Setpoint(
+    setpoint = RationedSetpoint(
         HeatPumpSettings(supply_min_c=lowest_c, setpoint_step_k=step_k, max_writes_per_day=per_day)
     )
     written_s = set()

@@ -12,7 +12,7 @@ from math import exp, inf, isfinite, nan
 from ..learning.heat_pump import HeatPumpModel
 from ..settings import HeatPumpSettings
 from ..signals import Sample
-from .rationing import Setpoint
+from .rationing import RationedSetpoint
 
 # The Ecodan stops once the flow is somewhere more than 1 K above its setpoint.
 TRIP_MARGIN_K = 1.0
@@ -22,7 +22,7 @@ _MAX_OFFSET_K = 3.0
 class Observer:
     """Follows the heat pump, whoever controls it."""
 
-    def __init__(self, limits: HeatPumpSettings, setpoint: Setpoint) -> None:
+    def __init__(self, limits: HeatPumpSettings, setpoint: RationedSetpoint) -> None:
         self._limits, self._setpoint = limits, setpoint
         self.running = False
         self.ran_s = self.rested_s = -inf

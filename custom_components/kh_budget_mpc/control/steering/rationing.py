@@ -29,7 +29,7 @@ class Allowance:
         self.tokens = max(self.tokens - 1, -1.0)
 
 
-class Setpoint:
+class RationedSetpoint:
     """The commanded supply setpoint: on the entity's grid, within limits, and rarely changed."""
 
     def __init__(self, limits: HeatPumpSettings) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf, isfinite, nan
 
 import numpy as np
@@ -13,19 +13,35 @@ from ..settings import Settings
 from ..signals import Activity, Outlook, Sample
 from ..units import DAY_S, STEPS_PER_DAY, STEPS_PER_HOUR
 
+# A house that is kept this warm has no frozen pipes, even in its outer walls.
 _SURVIVAL_C = 10.0
-_FROST_C, _NIGHTFALL_K = 3.0, 8.0
-_RESCUE_START_C, _RESCUE_LOWEST_C, _RESCUE_NOTCH_K = 40.0, 25.0, 5.0
+# Water in an outdoor unit or its pipes can freeze in air that reads this warm.
+_FROST_C = 3.0
+# A clear night can be this much colder than the afternoon before it.
+_NIGHTFALL_K = 8.0
+# Hot enough to warm a room through radiators, and still harmless to a floor.
+_RESCUE_START_C = 40.0
+# Below this the water would not warm a cold room at all.
+_RESCUE_LOWEST_C = 25.0
+# From the start, two notches reach the usual limit of 50 °C.
+_RESCUE_NOTCH_K = 5.0
 # With its window open, a room is only kept from freezing.
 _AIRED_SAFETY_C = 7.0
-_WARM_ROOM_C, _HOT_FLOOR_C = 24.0, 35.0
+# The upper bound that a rescue assumes before there is a plan.
+_WARM_ROOM_C = 24.0
+# The hottest surface that EN 1264 allows any part of a heated floor.
+_HOT_FLOOR_C = 35.0
+# With a daily mean above this, sun and people keep a usual house warm.
 _SUMMER_C = 14.0
+
+# From which rooms are too warm, to which valves are open. Without valves, the tuple is empty.
+_ValvesFor = Callable[[list[bool]], tuple[bool, ...]]
 
 
 def idle_setpoint_c(settings: Settings, pump: HeatPumpModel, outdoor_c: float) -> float:
     """The lowest setpoint, or in hard weather one that would keep the pipes safe for good."""
     lowest_c = settings.heat_pump.supply_min_c
-    if settings.heat_pump.has_valves or not outdoor_c < _SURVIVAL_C:
+    if not outdoor_c < _SURVIVAL_C:
         return lowest_c
     heat_kw = pump.input_per_k * (_SURVIVAL_C - outdoor_c)
     needed_c = _SURVIVAL_C + (pump.fast_k_per_kw + pump.slow_k_per_kw) * heat_kw
@@ -40,7 +56,7 @@ def frost_free(outdoor_c: float, outlook: Outlook, *, prohibited: bool) -> bool:
     return outdoor_c > limit_c and bool(outlook.outdoor_c.min() > limit_c)
 
 
-class Rescue:
+class RescueLadder:
     """Heats while any room is below the safety temperature, until it is 1 K above.
 
     Each hour the setpoint rises a notch, or falls one if that would only overheat the rest.
@@ -51,16 +67,18 @@ class Rescue:
         self._level_c: float | None = None
         self._changed_s = self._confirmed_s = -inf
 
-    def command(self, sample: Sample, upper_c: Sequence[float] | None) -> Command | None:
+    def command(
+        self, sample: Sample, upper_c: Sequence[float] | None, valves_for: _ValvesFor
+    ) -> Command | None:
         """What a cold room needs, if there is one. `upper_c` are the zones' upper bounds."""
         if not self._is_needed(sample):
             self._level_c = None
             return None
         limits = self._settings.heat_pump
         warm = [self._is_too_warm(sample, z, upper_c) for z in range(len(sample.room_c))]
-        valves = tuple(not w or all(warm) for w in warm) if limits.has_valves else ()
+        valves = valves_for(warm)
         if self._level_c is None:
-            # Whatever the heat pump is doing now has not been enough.
+            # The room got cold at the present flow temperature, so start no lower than that.
             heating = sample.activity is Activity.HEATING
             found_c = (sample.setpoint_c, sample.supply_c if heating else nan)
             self._level_c = max(_RESCUE_START_C, *filter(isfinite, (0.0, *found_c)))
@@ -109,5 +127,5 @@ class SummerRest:
         elif wanted[: 6 * STEPS_PER_HOUR].any():
             self.resting, self._not_before_s = False, now_s + DAY_S / 4
         elif heat_kw > 0.2 * pump.peak_kw:
-            # Its own control does not think that it is summer, and our idle setpoint wastes less.
+            # Its own curve still heats the warm house, so take over again: idling wastes less.
             self.resting, self._not_before_s = False, now_s + DAY_S

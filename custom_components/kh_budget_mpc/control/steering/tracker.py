@@ -14,24 +14,50 @@ from ..settings import HeatPumpSettings
 from ..signals import Activity, Sample
 from ..units import STEPS_PER_HOUR, Array
 from .observer import TRIP_MARGIN_K, Observer
-from .rationing import Allowance, Setpoint
+from .rationing import Allowance, RationedSetpoint
 
-_MIN_RUN_S, _MIN_REST_S = 2400, 1200
-_STARTS_PER_DAY, _STARTS_BURST = 13, 3
-# Of the compressor's minimum output, the demand that starts it and that stops it.
-_START_SHARE, _STOP_SHARE = 0.75, 0.5
-_START_LIFT_K, _MAX_EXTRA_LIFT_K = 2.5, 5.0
-_MAX_RISE_K, _BLIND_DROP_K = 6.0, 4.0
-_COLD_K, _OUT_OF_REACH_K = 0.5, 2.0
-_STOP_LIFT_K, _LIFT_S = 5.0, 720
-_SHORT_REST_S, _LIFT_PAUSE_S = 3600, 6 * 3600
-_CATCH_UP_H, _MAX_OWED_H = 0.5, 0.1
+# A start costs some minutes of output, which a run this long makes small.
+_MIN_RUN_S = 2400
+# With the shortest run, this keeps the compressor to one start an hour.
+_MIN_REST_S = 1200
+# Leaves room under 16 a day, which we count as gentle, for starts that the unit makes itself.
+_STARTS_PER_DAY = 13
+# Starts that may follow each other closely, as around the edges of a cheap period.
+_STARTS_BURST = 3
+# Of the compressor's minimum output, the demand that starts it.
+_START_SHARE = 0.75
+# The demand that stops it. The gap to the start keeps a wavering plan from cycling it.
+_STOP_SHARE = 0.5
+# A resting unit starts once its setpoint is about 2 K above the flow.
+_START_LIFT_K = 2.5
+# Some units need more, so the lift grows by up to this while nothing starts.
+_MAX_EXTRA_LIFT_K = 5.0
+# A setpoint further above the flow brings no more heat, only an overshoot later.
+_MAX_RISE_K = 6.0
+# Without readings, a setpoint that is this much too high is dropped at once, stop or not.
+_BLIND_DROP_K = 4.0
+# A plan that falls this far below its bound at full output means a cold house.
+_COLD_K = 0.5
+# A setpoint this far above the flow keeps an inverter speeding up.
+_OUT_OF_REACH_K = 2.0
+# Well over the 2 K above its setpoint at which a unit stops.
+_STOP_LIFT_K = 5.0
+# The time that the water needs to warm by that much.
+_LIFT_S = 720
+# A stop that lasts less than this was not worth the start that follows it.
+_SHORT_REST_S = 3600
+# After such a stop, the house needs hours to change enough for another try.
+_LIFT_PAUSE_S = 6 * 3600
+# Heat that was missed is made up over two steps, gently enough to keep the COP.
+_CATCH_UP_H = 0.5
+# At most six minutes of planned heat are carried over. The next plan sees the rest.
+_MAX_OWED_H = 0.1
 
 
 class Tracker:
     """Decides each minute whether the compressor should run, and at what setpoint."""
 
-    def __init__(self, limits: HeatPumpSettings, setpoint: Setpoint) -> None:
+    def __init__(self, limits: HeatPumpSettings, setpoint: RationedSetpoint) -> None:
         self._limits, self._setpoint = limits, setpoint
         self._starts = Allowance(_STARTS_PER_DAY, _STARTS_BURST)
         self.heating = False
@@ -66,7 +92,8 @@ class Tracker:
         """Move the setpoint for this minute."""
         now_s, min_kw = sample.time_s, self._seen.min_kw(pump)
         plan_kw, room_c = plan.heat_kw, float(plan.comfort_c[0, 0])
-        # All that the plan can ask for is always enough to start on.
+        # A plan that is at its limit starts the compressor, even if that limit is below the
+        # minimum output that we have learned. Otherwise the house would never be heated.
         self._switch(now_s, plan_kw, min(min_kw, plan_kw[0]) if plan.flat_out else min_kw)
         if not self.heating:
             self._owed_kwh = 0.0
@@ -100,9 +127,10 @@ class Tracker:
             self._setpoint.adjust(sample.time_s, supply_c, lowest_c)
 
     def _out_of_reach_c(self, sample: Sample, plan: Plan) -> float:
-        """A cold house gets all there is, which a unit that reaches its setpoint is not giving.
+        """In a cold house, a setpoint that stays ahead of the flow until the unit can give no more.
 
-        The learned peak is only the most that was ever asked for, and must not become the limit.
+        The learned peak is only the most that was ever asked for. If we asked for no more than
+        that, we would never find out that the unit is larger.
         """
         cold = plan.flat_out and (plan.lower_c - plan.comfort_c).max() > _COLD_K
         if not cold or self._limits.heat_max_kw or not isfinite(sample.supply_c):
@@ -121,7 +149,8 @@ class Tracker:
                 self.heating, self._switched_s = False, now_s
             if not self.heating or since_s < _MIN_RUN_S or now_kw >= _STOP_SHARE * min_kw:
                 return
-            # When starts run short we carry on rather than wait: too warm beats too cold.
+            # With no start left, a stop could leave the house waiting for heat. So we stop only
+            # for a pause of three hours, and otherwise run on and let it get a little warm.
             pause = 3 if self._starts.tokens >= 1 else 3 * STEPS_PER_HOUR
             if plan_kw[:pause].mean() < _STOP_SHARE * min_kw:
                 self.heating, self._switched_s = False, now_s
@@ -144,7 +173,7 @@ class Tracker:
             if self._seen.running or not at_idle:
                 setpoint.move(now_s, idle_c)
         elif 0 < self._seen.rested_s - self._lifted_s < _SHORT_REST_S and since_s < _LIFT_PAUSE_S:
-            return  # It came straight back, as it does in a cool house. One long run is kinder.
+            return  # It restarted soon after the last try. One long run wears it less.
         elif self._starts.tokens >= 2 and plan_kw[: 2 * STEPS_PER_HOUR].mean() < 0.5 * min_kw:
             setpoint.move(now_s, idle_c + _STOP_LIFT_K)
             if setpoint.written_s == now_s:

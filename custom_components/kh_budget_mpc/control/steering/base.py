@@ -1,0 +1,38 @@
+"""What the supervisor asks of a lever. A new lever implements this, and joins `levers.py`."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ..learning.heat_pump import HeatPumpModel
+from ..measure.aggregate import Interruptions
+from ..results import Command, Plan
+from ..signals import Outlook, Sample
+from .rationing import Allowance
+
+
+class Steering(Protocol):
+    """Each minute: `observe`, and then one of `follow`, `take_rescue` and `hand_back`."""
+
+    # The writes that are left. The supervisor stores them, so that a restart earns none.
+    writes: Allowance
+
+    def observe(self, sample: Sample, pump: HeatPumpModel, pauses: Interruptions) -> None:
+        """Take in the readings, whoever controls the heat pump, and the latest model of it."""
+
+    def follow(self, sample: Sample, plan: Plan, outlook: Outlook) -> Command:
+        """The command that delivers the plan's first step. It idles when that wants no heat."""
+
+    def idle_c(self, outdoor_c: float) -> float:
+        """The flow temperature while no heat is wanted: one that the house survives for good."""
+
+    def preview_c(self, plan: Plan) -> float:
+        """The setpoint that we would write, for shadow mode."""
+
+    def rescue(self, sample: Sample, upper_c: Sequence[float] | None) -> Command | None:
+        """What a room below the safety temperature needs, if there is one. It asks no model."""
+
+    def take_rescue(self, time_s: float, command: Command) -> None:
+        """The rescue's command was sent, so carry on from it afterwards."""
+
+    def hand_back(self) -> None:
+        """The heat pump has its own control back, so forget what we last wrote."""
