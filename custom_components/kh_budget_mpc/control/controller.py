@@ -160,7 +160,7 @@ class Controller:
         common = fault if in_control else Excuse.NOT_IN_CONTROL
         excuses = [excuse or common for excuse in record.excuse or (None,) * past.zone_count]
         epsilon_k = self.margins.epsilon_k(self.settings.tuning.coverage)
-        self.ledger.book(now_c, outlook, excuses, epsilon_k[:_FINE_STEPS].max(axis=0))
+        self.ledger.book(now_c, outlook, excuses, epsilon_k[:_FINE_STEPS].max(axis=0), in_control)
 
         asked = 0.0 if self._plan is None else float(self._plan.inputs[0].sum())
         flat_out = self._plan is not None and self._plan.flat_out

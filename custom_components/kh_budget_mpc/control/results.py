@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import StrEnum
+from math import nan
 
 from .signals import StepRecord
 from .units import Array
@@ -116,6 +117,10 @@ class ModelReport:
     heat_loss_w_per_k: float
     time_constant_h: float
     rejected_fit: str | None
+    # Where the heat loss probably lies. `heat_loss_w_per_k` is NaN until that range is narrow.
+    heat_loss_range_w_per_k: tuple[float, float] = (nan, nan)
+    # Until the model can be ready, at the soonest. NaN while it waits for heating or accuracy.
+    hours_left: float = nan
 
 
 @dataclass(frozen=True, kw_only=True)

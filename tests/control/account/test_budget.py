@@ -14,8 +14,9 @@ from custom_components.kh_budget_mpc.control.account.budget import (
     violation_kh,
 )
 from custom_components.kh_budget_mpc.control.account.ledger import Ledger
+from custom_components.kh_budget_mpc.control.controller import Controller
 from custom_components.kh_budget_mpc.control.settings import PAPER, PRODUCT, Settings, ZoneSettings
-from custom_components.kh_budget_mpc.control.signals import Excuse, Outlook
+from custom_components.kh_budget_mpc.control.signals import Excuse, Outlook, StepRecord
 
 seeded = settings(derandomize=True, max_examples=100, deadline=None, database=None)
 ALPHA_KH = 0.02
@@ -87,6 +88,20 @@ def test_a_summer_banks_no_more_than_saturates_delta():
 
     assert product.eta_kh[0] / 0.25 - 0.3 == pytest.approx(0.5)
     assert live(paper, 22, 96 * 20).balance_kh == pytest.approx(96 * 20 * ALPHA_KH)
+
+
+@pytest.mark.parametrize("tuning", [PAPER, PRODUCT])
+@pytest.mark.parametrize("room_c", [19.0, 22.0])
+@pytest.mark.parametrize("excuse", [None, Excuse.WINDOW_OPEN])
+def test_only_watching_leaves_neither_credit_nor_debt(tuning, room_c, excuse):
+    zones = (ZoneSettings(zone_id="room", alpha_kh=ALPHA_KH),)
+    controller = Controller(Settings(zones=zones, tuning=tuning))
+    for step in range(1, 9):
+        record = StepRecord(end_s=900 * step, room_c=(room_c,), excuse=(excuse,))
+        (zone,) = controller.step(record, outlook(step), in_control=False).zones
+
+    assert zone.balance_kh == 0
+    assert zone.excused_total_kh == 7 * violation_kh(room_c, 21)
 
 
 def test_a_cold_day_is_repaid_within_two_but_stays_in_the_averages():

@@ -65,7 +65,12 @@ class Ledger:
                 self._excuse(zone_id, Excuse.NOT_IN_CONTROL)
 
     def book(
-        self, comfort_c: Array, outlook: Outlook, excuses: list[Excuse | None], margin_k: Array
+        self,
+        comfort_c: Array,
+        outlook: Outlook,
+        excuses: list[Excuse | None],
+        margin_k: Array,
+        in_control: bool = True,
     ) -> None:
         """Enter the step that ends where `outlook` starts. `margin_k` is each zone's typical ε."""
         tuning = self._settings.tuning
@@ -79,7 +84,9 @@ class Ledger:
             spent_kh = violation_kh(float(comfort_c[z]), float(outlook.lower_c[0, z]), upper_c)
             self._last_violation_kh[key] = spent_kh
             if not tuning.account.forgives:
-                account.book(spent_kh, zone.alpha_kh)
+                # The paper's account starts with its control. With no cap, a week of only
+                # watching a warm house would otherwise be a week's budget to spend at once.
+                account.book(spent_kh, zone.alpha_kh, excused=not in_control)
                 continue
             if (excuse := excuses[z]) is not None:
                 self._excuse(key, excuse)
