@@ -18,7 +18,7 @@ STRIKES_IN_A_ROW = 3
 STRIKES_IN_A_DAY = 12
 
 
-class Fault(StrEnum):
+class WriteFault(StrEnum):
     """Why a write did not hold. These are the keys of the repair issues."""
 
     REJECTED = "write_rejected"
@@ -30,7 +30,7 @@ class Keeper(Generic[T]):
 
     def __init__(self, knob: Knob[T], confirm_s: float, first_pause_s: float) -> None:
         self.knob = knob
-        self.fault: Fault | None = None
+        self.fault: WriteFault | None = None
         self.pause = Pause(first_pause_s)
         self._confirm_s = confirm_s
         # Long enough for a retry to be sent and judged, on a slow route too.
@@ -58,7 +58,7 @@ class Keeper(Generic[T]):
             self._unjudged, self._confirmed = False, True
         elif seen is not None or not self._delivered:
             untouched = not self._confirmed and self.knob.same(seen, self._before)
-            self._strike(Fault.REJECTED if untouched or not self._delivered else Fault.RIVAL, now_s)
+            self._strike(WriteFault.REJECTED if untouched or not self._delivered else WriteFault.RIVAL, now_s)
         else:
             self._unjudged = False
 
@@ -107,7 +107,7 @@ class Keeper(Generic[T]):
             "paused_for_s": max(0.0, self.pause.until_s - now_s),
         }
 
-    def _strike(self, fault: Fault, now_s: float) -> None:
+    def _strike(self, fault: WriteFault, now_s: float) -> None:
         self.let_go()
         self._strikes_s.append(now_s)
         recent = sum(now_s - time_s < max(HOUR_S, 2 * self._quiet_s) for time_s in self._strikes_s)

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from ..control.signals import Activity
 from . import Profile, keys, profile_of
 from .base import plain
-from .scale import finite
+from .scale import as_number
 
 
 class StateLike(Protocol):
@@ -36,8 +36,8 @@ _STATUS_ATTRIBUTE = {"water_heater": "status", "climate": "hvac_action"}
 _HOT_WATER = frozenset({
     "acqua calda", "acs", "agua caliente", "brugsvand", "cwu", "dhw", "domestic hot water",
     "eau chaude", "ecs", "heat water", "heating water", "hot water", "hotwater",
-    "käyttöveden lämmitys", "sww", "varmtvann", "varmvatten", "warm water", "warmwasser",
-    "woda grzewcza",
+    "käyttöveden lämmitys", "ohrev vody", "sww", "varmtvann", "varmvatten", "warm water",
+    "warmwasser", "woda grzewcza",
 })
 _DEFROST = frozenset({
     "abtauen", "abtauung", "afrimning", "avfrostning", "avriming", "defrost", "defrosting",
@@ -48,13 +48,13 @@ _DRYING = frozenset({
     "asciugatura massetto", "dry up", "estrichaufheizung", "floor dry up", "floor drying",
     "floor dryup", "golvtorkning", "gulvoptørring", "gulvtørking", "lattian kuivaus",
     "opstookprotocol", "séchage de la chape", "secado de suelo", "vloer drogen",
-    "wygrzewanie posadzki",
+    "režim vysúšania poteru", "wygrzewanie posadzki",
 })
 # fmt: on
 _LEGIONELLA = re.compile("l[eé]gionel")
 _COOLING = re.compile(
     r"\bcool(ing)?\b|koel|kühl|\bclim(atisation)?\b|refroid|\braff|refrigeración|\bkyl|\bk.?øl"
-    r"|jäähdyty|chłodz"
+    r"|jäähdyty|chłodz|chladen"
 )
 # Selectors such as "Heating/Cooling" name what a unit may do, not what it does.
 _HEATING = re.compile(r"\bheat(ing)?\b")
@@ -77,7 +77,7 @@ def _named(text: str) -> Activity | None:
 def _canonical(values: Iterable[Any]) -> frozenset[str | float]:
     """So that "1" equals "1.0", and "Hot Water" equals "hot_water"."""
     texts = map(str, values)
-    return frozenset(plain(t) if (number := finite(t)) is None else number for t in texts)
+    return frozenset(plain(t) if (number := as_number(t)) is None else number for t in texts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,9 +149,13 @@ class ActivityDecoder:
         options = list(state.attributes.get("options") or ())
         flow_option = modes.flow_option(options, self.flow_option)
         if state.state == flow_option:
-            return None
+            # A flow setpoint that hides in flow mode shows that the selector is out of date.
+            setpoint = get_state(self.climate_entity) if self.climate_entity else None
+            hidden = setpoint is not None and setpoint.state == "unavailable"
+            restored = setpoint is not None and "restored" in setpoint.attributes
+            return self.profile.hidden_mode if hidden and not restored else None
         # Positions mean something only on a selector that has the profile's order.
-        in_order = state.state in options and flow_option == modes.flow_option(options)
+        in_order = state.state in options and modes.in_order(options, self.flow_option)
         by_position = modes.activity_at.get(options.index(state.state)) if in_order else None
         return _named(state.state) or by_position
 
@@ -162,7 +166,7 @@ class ActivityDecoder:
         for activity, states in self.flag_states.items():
             if _canonical([text]) & states:
                 return activity
-        number = finite(text)
+        number = as_number(text)
         return _named(text) if number is None else self.profile.status_codes.get(int(number))
 
     def _flag(self, get_state: GetState, activity: Activity) -> bool:
@@ -172,7 +176,7 @@ class ActivityDecoder:
         text = self._text(entity_id, state)
         if states := self.flag_states[activity]:
             return bool(_canonical([text]) & states)
-        if (number := finite(text)) is not None:
+        if (number := as_number(text)) is not None:
             codes = self.profile.defrost_codes if activity is Activity.DEFROST else ()
             return number in codes if codes else number > 0
         if entity_id.startswith("climate.") and activity is Activity.HOT_WATER:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from functools import lru_cache
 from math import inf
 
 from ..control.signals import Activity
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=2048)
 def plain(text: str) -> str:
     """Lower-case words without punctuation, which firmwares and ESPHome each write their way."""
     return " ".join(re.split(r"[\W_]+", text.casefold())).strip()
@@ -28,6 +29,8 @@ class Match:
     domain: str
     unique_id: str | None = None  # a regular expression
     labels: tuple[str, ...] = ()
+    # For a select: it has one of these options.
+    offers: tuple[str, ...] = ()
     icon: str | None = None
     device_class: str | None = None
     lowest_c: tuple[float, float] = (-inf, inf)  # the range in which its minimum lies
@@ -38,28 +41,86 @@ class Match:
 
 @dataclass(frozen=True, kw_only=True)
 class Modes:
-    """A mode selector. Its options get translated, but they keep their order."""
+    """A mode selector, whose options are known by name, or else by the controller's order."""
 
+    # What the option for a fixed flow temperature is called, in every firmware and language.
+    flow_names: tuple[str, ...] = ()
+    room_position: int | None = None
     flow_position: int | None = None
     curve_position: int | None = None
     activity_at: Mapping[int, Activity] = field(default_factory=dict)
     # For selectors whose options are fixed keys, of which some may be left out.
     flow_key: str | None = None
     curve_key: str | None = None
+    # A regular expression for an option that only the bridge's other selects have.
+    foreign_option: str | None = None
+
+    def is_foreign(self, options: Sequence[str]) -> bool:
+        """Whether these are the options of some other setting."""
+        pattern = self.foreign_option
+        return pattern is not None and any(re.search(pattern, option) for option in options)
+
+    def named_flow_option(self, options: Sequence[str]) -> str | None:
+        """The option that says by its name that it is a fixed flow temperature."""
+        names = {plain(name) for name in (*self.flow_names, self.flow_key) if name}
+        return next((option for option in options if plain(option) in names), None)
 
     def flow_option(self, options: Sequence[str], chosen: str | None = None) -> str | None:
-        """The option for a fixed flow temperature. The user's choice holds while it exists."""
-        return chosen if chosen in options else _pick(options, self.flow_key, self.flow_position)
+        """The option for a fixed flow temperature. The user's choice holds while it exists.
+
+        Set-up accepts only a chosen or a known name. The position serves a selector that was
+        accepted once, and whose options have been translated since.
+        """
+        if self.is_foreign(options):
+            return None
+        if chosen in options:
+            return chosen
+        return self.named_flow_option(options) or _at(options, self.flow_position)
+
+    def in_order(self, options: Sequence[str], chosen: str | None = None) -> bool:
+        """Whether the options stand in the controller's order, so that positions mean modes."""
+        flow_option = self.flow_option(options, chosen)
+        return flow_option is not None and flow_option == _at(options, self.flow_position)
 
     def curve_option(self, options: Sequence[str]) -> str | None:
         """The option for weather compensation."""
-        return _pick(options, self.curve_key, self.curve_position)
+        if self.curve_key in options:
+            return self.curve_key
+        return _at(options, self.curve_position) if self.in_order(options) else None
+
+    def room_option(self, options: Sequence[str]) -> str | None:
+        """The option that lets the unit's own room thermostat decide."""
+        known = self.named_flow_option(options) is not None and self.in_order(options)
+        return _at(options, self.room_position) if known else None
 
 
-def _pick(options: Sequence[str], key: str | None, position: int | None) -> str | None:
-    if key in options:
-        return key
+def _at(options: Sequence[str], position: int | None) -> str | None:
     return options[position] if position is not None and position < len(options) else None
+
+
+class Companion(StrEnum):
+    """Entities that need no choice: they are looked up on the bridge's device as we run."""
+
+    # A sensor that reads "offline" while the bridge's other sensors keep their last values.
+    LINK = "link"
+    BACKUP_HEATER = "backup_heater"
+    # Flags that show one of the unit's timers at work, which server control would suspend.
+    TIMER = "timer"
+    # The unit's own room thermostat: what sets its target, and what shows its reading.
+    ROOM_TARGET = "room_target"
+    ROOM_READING = "room_reading"
+    # A number of minutes, after which the bridge takes the heat pump back unless we renew it.
+    LEASE = "lease"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rival:
+    """A controller in the bridge's own firmware that writes what we write."""
+
+    match: Match
+    off_state: str = "off"
+    # True for one that sets every flow temperature, so that we could only fight it.
+    takes_over: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,17 +128,27 @@ class Profile:
     """How to find a heat pump's entities, and how they behave."""
 
     key: str
-    # The integrations that provide such a device, and the option that it must be able to fill.
+    # The integrations that provide such a device, and the options that it must be able to fill.
     platforms: tuple[str, ...] = ()
     recognised_by: tuple[str, ...] = ()
-    # By option key: the alternatives, best first.
+    # Entities that only this bridge has, which give it away when the rest has unknown names.
+    signature: tuple[Match, ...] = ()
+    # By option key: the alternatives, best first. Each tells its entity for certain.
     entities: Mapping[str, tuple[Match, ...]] = field(default_factory=dict)
+    # By option key: what such an entity looks like. These are named to the user, never filled in.
+    resembles: Mapping[str, tuple[Match, ...]] = field(default_factory=dict)
+    companions: Mapping[Companion, tuple[Match, ...]] = field(default_factory=dict)
+    rivals: tuple[Rival, ...] = ()
+    # True for a bridge with a weather curve of its own that no entity shows.
+    has_hidden_curve: bool = False
     # Entities whose range does not show that they are no flow setpoint, by the error that says so.
     not_a_setpoint: Mapping[str, tuple[Match, ...]] = field(default_factory=dict)
     # Switches that are easily taken for the heating prohibit, by the error that says what they are.
     not_a_prohibit: Mapping[str, tuple[Match, ...]] = field(default_factory=dict)
 
     modes: Modes = field(default_factory=Modes)
+    # What the unit does in a mode that the selector cannot show: it keeps its former option.
+    hidden_mode: Activity | None = None
     needs_mode: bool = True
     can_prohibit: bool = True
     needs_server_control: bool = False
@@ -85,6 +156,8 @@ class Profile:
     defrost_codes: tuple[int, ...] = ()
 
     lowest_setpoint_c: float = -inf
+    # The setpoint entity shows this for any lower value, so only a read-back can confirm one.
+    lowest_shown_c: float = -inf
     # A write of the value on display is dropped, even if the unit holds another.
     skips_equal_write: bool = False
     can_keep_alive: bool = False
@@ -102,3 +175,7 @@ class Profile:
     def feedback(self) -> bool:
         """Whether water readings come soon enough to steer by."""
         return not self.cloud
+
+    def lowest_c(self, has_readback: bool) -> float:
+        """The lowest setpoint that can be written and confirmed."""
+        return max(self.lowest_setpoint_c, -inf if has_readback else self.lowest_shown_c)

@@ -1,18 +1,31 @@
-"""Fill in the entities from the heat pump's device, for the user to confirm."""
+"""Fill in the entities from the heat pump's device, for the user to confirm.
+
+A role is filled only by the one entity that is certain to be it. Where several fit, or one only
+looks right, the role stays empty and the candidates are named.
+"""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
+from math import ceil
 from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
+from .. import const
 from . import PROFILES, generic, keys
-from .base import Profile
-from .matching import find
+from .base import Companion, Profile
+from .matching import best, device_entries, every, label
+from .scale import Scale
 from .validation import PLATFORM_REFUSALS, SETPOINT_DOMAINS, setpoint_error
+
+# Water this cool gives a heated house next to nothing, and still leaves heat for a defrost.
+IDLE_C = 20.0
+# What makers call a flow setpoint, and what they call the limits and tanks in the same range.
+_FLOW_WORDS = re.compile(r"flow|supply|control setpoint|leaving water|vorlauf|départ|aanvoer")
+_OTHER_WORDS = re.compile(r"\b(max|min)|limit|offset|shift|curve|kurve|cool|dhw|tank|hot water")
 
 
 @dataclass(frozen=True)
@@ -22,59 +35,78 @@ class Detection:
     profile: str = generic.PROFILE.key
     options: dict[str, Any] = field(default_factory=dict)
     refusal: str | None = None
+    # The roles that are left to the user, with the entities that might fill each.
+    undecided: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # Settings that suit this device, for a user who has not chosen their own.
+    defaults: dict[str, Any] = field(default_factory=dict)
 
 
 @callback
 def detect(hass: HomeAssistant, device_id: str) -> Detection:
     """Recognise a device. One that no profile knows is generic."""
-    entries = _entries(hass, device_id)
+    entries = device_entries(hass, device_id)
     if not entries:
         return Detection(refusal="device_has_no_entities")
     for profile in PROFILES.values():
-        if options := _fill(hass, profile, entries):
-            return Detection(profile.key, options)
+        own = [entry for entry in entries if entry.platform in profile.platforms]
+        if own and _is_recognised(hass, profile, own):
+            return _fill(hass, profile, own)
     for entry in entries:
         if entry.platform in PLATFORM_REFUSALS:
             return Detection(refusal=PLATFORM_REFUSALS[entry.platform])
         if entry.platform == "melcloud":
             return Detection(refusal="device_has_no_flow_setpoint")
+    return _fill_generic(hass, entries)
+
+
+def _is_recognised(hass: HomeAssistant, profile: Profile, own: list[er.RegistryEntry]) -> bool:
+    roles = (best(hass, own, profile.entities[key]) for key in profile.recognised_by)
+    return all(roles) or bool(every(hass, own, profile.signature))
+
+
+def _fill(hass: HomeAssistant, profile: Profile, own: list[er.RegistryEntry]) -> Detection:
+    options: dict[str, Any] = {}
+    undecided = {}
+    for key, alternatives in profile.entities.items():
+        fitting = best(hass, own, alternatives)
+        if len(fitting) == 1:
+            options[key] = fitting[0].entity_id
+            choices = (fitting[0].capabilities or {}).get("options") or ()
+            if key == keys.CONF_MODE_SELECT and (flow := profile.modes.named_flow_option(choices)):
+                options[keys.CONF_FLOW_OPTION] = flow
+        elif candidates := fitting or every(hass, own, profile.resembles.get(key, ())):
+            undecided[key] = tuple(
+                entry.entity_id
+                for entry in candidates
+                if not profile.modes.is_foreign((entry.capabilities or {}).get("options") or ())
+            )
+    defaults = _idle_default(hass, profile, options)
+    has_lease = every(hass, own, profile.companions.get(Companion.LEASE, ()))
+    if has_lease and {keys.CONF_PROHIBIT, keys.CONF_SERVER_CONTROL} <= options.keys():
+        defaults[keys.CONF_ALLOW_PROHIBIT] = True
+    return Detection(profile.key, options, undecided=undecided, defaults=defaults)
+
+
+def _fill_generic(hass: HomeAssistant, entries: list[er.RegistryEntry]) -> Detection:
     usable = [
-        entry.entity_id
+        entry
         for entry in entries
         if entry.domain in SETPOINT_DOMAINS and setpoint_error(hass, entry.entity_id) is None
     ]
-    return Detection(options={keys.CONF_SETPOINT: usable[0]} if len(usable) == 1 else {})
+    name = label(hass, usable[0]) if len(usable) == 1 else ""
+    if _FLOW_WORDS.search(name) and not _OTHER_WORDS.search(name):
+        options = {keys.CONF_SETPOINT: usable[0].entity_id}
+        return Detection(options=options, defaults=_idle_default(hass, generic.PROFILE, options))
+    candidates = tuple(entry.entity_id for entry in usable)
+    return Detection(undecided={keys.CONF_SETPOINT: candidates} if candidates else {})
 
 
-def _entries(hass: HomeAssistant, device_id: str) -> list[er.RegistryEntry]:
-    """The device's enabled entities. MELCloud spreads a heat pump over a unit and its zones."""
-    devices = dr.async_get(hass)
-    entities = er.async_get(hass)
-    entries = er.async_entries_for_device(entities, device_id)
-    device = devices.async_get(device_id, include_child_devices=False)
-    if device is None or not any(entry.platform == "melcloud" for entry in entries):
-        return entries
-    unit_id = device.via_device_id or device.id
-    return [
-        entry
-        for member in dr.async_entries_for_config_entry(devices, device.config_entry_id)
-        if unit_id in (member.id, member.via_device_id)
-        for entry in er.async_entries_for_device(entities, member.id)
-    ]
-
-
-def _fill(hass: HomeAssistant, profile: Profile, entries: list[er.RegistryEntry]) -> dict[str, Any]:
-    own = [entry for entry in entries if entry.platform in profile.platforms]
-    found = {
-        key: entry
-        for key, alternatives in profile.entities.items()
-        if (entry := find(hass, own, alternatives))
-    }
-    if not all(key in found for key in profile.recognised_by):
+def _idle_default(hass: HomeAssistant, profile: Profile, options: dict[str, Any]) -> dict[str, Any]:
+    """The lowest supply temperature, which is what the heat pump idles at between runs."""
+    state = hass.states.get(options.get(keys.CONF_SETPOINT, ""))
+    if state is None:
         return {}
-    options: dict[str, Any] = {key: entry.entity_id for key, entry in found.items()}
-    if selector := found.get(keys.CONF_MODE_SELECT):
-        choices = (selector.capabilities or {}).get("options", [])
-        if option := profile.modes.flow_option(choices):
-            options[keys.CONF_FLOW_OPTION] = option
-    return options
+    lowest_c = profile.lowest_c(has_readback=keys.CONF_READBACK in options)
+    # A range that is shown in whole °F lies up to 0.3 K off.
+    lowest_c = max(IDLE_C, lowest_c, Scale.of(hass, state).min_c - 0.3)
+    return {const.CONF_SUPPLY_MIN: float(ceil(lowest_c))}

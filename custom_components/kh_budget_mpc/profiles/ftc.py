@@ -5,6 +5,7 @@ from .base import Modes
 
 # Room, flow, curve, cool room, cool flow, floor drying, cool curve.
 FTC_MODES = Modes(
+    room_position=0,
     flow_position=1,
     curve_position=2,
     activity_at={

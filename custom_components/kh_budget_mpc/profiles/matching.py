@@ -9,6 +9,7 @@ from math import inf
 from homeassistant.const import UnitOfTemperature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_registry import RegistryEntry
 from homeassistant.util.unit_conversion import TemperatureConverter
 
@@ -17,37 +18,69 @@ from .base import Match, plain
 _ZONE_2 = re.compile(r"(?<!\d)2(?!\d)")
 
 
+def device_entries(hass: HomeAssistant, device_id: str) -> list[RegistryEntry]:
+    """The device's enabled entities. MELCloud spreads a heat pump over a unit and its zones."""
+    devices = dr.async_get(hass)
+    entities = er.async_get(hass)
+    entries = er.async_entries_for_device(entities, device_id)
+    device = devices.async_get(device_id, include_child_devices=False)
+    if device is None or not any(entry.platform == "melcloud" for entry in entries):
+        return entries
+    unit_id = device.via_device_id or device.id
+    return [
+        entry
+        for member in dr.async_entries_for_config_entry(devices, device.config_entry_id)
+        if unit_id in (member.id, member.via_device_id)
+        for entry in er.async_entries_for_device(entities, member.id)
+    ]
+
+
+def every(
+    hass: HomeAssistant, entries: Sequence[RegistryEntry], matches: Sequence[Match]
+) -> list[RegistryEntry]:
+    """The entries that fit any of the matches."""
+    return [entry for entry in entries if any(fits(hass, entry, match) for match in matches)]
+
+
+def best(
+    hass: HomeAssistant, entries: Sequence[RegistryEntry], alternatives: Iterable[Match]
+) -> list[RegistryEntry]:
+    """The entries that fit the best alternative that any fits."""
+    return next(filter(None, (every(hass, entries, (match,)) for match in alternatives)), [])
+
+
 def find(
     hass: HomeAssistant, entries: Sequence[RegistryEntry], alternatives: Iterable[Match]
 ) -> RegistryEntry | None:
-    """The entry that fits the best alternative."""
-    fitting = (entry for match in alternatives for entry in entries if fits(hass, entry, match))
-    return next(fitting, None)
+    """The entry that fits the best alternative, if only one does."""
+    fitting = best(hass, entries, alternatives)
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def fits(hass: HomeAssistant, entry: RegistryEntry, match: Match) -> bool:
     """Whether every condition of `match` holds."""
     if entry.domain != match.domain:
         return False
-    label = _label(hass, entry)
     capabilities = entry.capabilities or {}
+    options = capabilities.get("options") or ()
     return (
         (match.unique_id is None or re.search(match.unique_id, entry.unique_id) is not None)
-        and (not match.labels or label in map(plain, match.labels))
+        and (not match.labels or label(hass, entry) in map(plain, match.labels))
+        and (not match.offers or not set(map(plain, options)).isdisjoint(map(plain, match.offers)))
         and match.icon in (None, entry.original_icon)
         and match.device_class in (None, entry.original_device_class)
-        and len(capabilities.get("options") or ()) >= match.min_options
-        and not (match.not_zone_2 and _ZONE_2.search(label))
+        and len(options) >= match.min_options
+        and not (match.not_zone_2 and _ZONE_2.search(label(hass, entry)))
         and _within(hass, capabilities.get("min_temp"), match.lowest_c)
         and _within(hass, capabilities.get("max_temp"), match.highest_c)
     )
 
 
-def _label(hass: HomeAssistant, entry: RegistryEntry) -> str:
+def label(hass: HomeAssistant, entry: RegistryEntry) -> str:
     """The firmware's name for an entity, without the device's name before it."""
-    label = plain(entry.original_name or "")
+    name = plain(entry.original_name or "")
     device = dr.async_get(hass).async_get(entry.device_id or "")
-    return label.removeprefix(f"{plain(device.name or '')} ") if device else label
+    return name.removeprefix(f"{plain(device.name or '')} ") if device else name
 
 
 def _within(hass: HomeAssistant, shown: float | None, range_c: tuple[float, float]) -> bool:

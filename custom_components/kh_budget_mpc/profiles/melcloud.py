@@ -6,7 +6,7 @@ The flow number is unavailable outside flow mode. Every switch-off stops the hot
 
 from .. import const
 from . import keys
-from .base import Match, Modes, Profile
+from .base import Companion, Match, Modes, Profile
 
 _WATER_HEATER = (Match(domain="water_heater"),)
 
@@ -32,6 +32,7 @@ PROFILE = Profile(
         const.CONF_HEAT_ENTITY: _ending("sensor", "energy_produced"),
         const.CONF_OUTDOOR_ENTITY: _ending("sensor", "outside_temperature"),
     },
+    companions={Companion.BACKUP_HEATER: _ending("binary_sensor", r"booster_heater\w+_status")},
     modes=Modes(flow_key="flow", curve_key="curve"),
     can_prohibit=False,
     lowest_setpoint_c=25.0,

@@ -4,15 +4,19 @@ Its entities are whatever the owner defined. Those of fonske/Mitsubishi_procon, 
 Dutch, are found by label. Its power registers are labelled kWh, so heat comes from the flow rate.
 """
 
+from dataclasses import replace
+
 from .. import const
 from . import keys
-from .base import Match, Profile
+from .base import Companion, Match, Profile
 from .ftc import FTC_DEFROST_CODES, FTC_MODES, FTC_STATUS_CODES
 
 
 def _labelled(domain: str, *labels: str) -> tuple[Match, ...]:
     return (Match(domain=domain, labels=labels),)
 
+
+_ROOM_TARGET = _labelled("number", "Thermostat target temperature", "Thermostaat doel temperatuur")
 
 PROFILE = Profile(
     key="procon_modbus",
@@ -35,19 +39,22 @@ PROFILE = Profile(
             "sensor", "Outdoor ambient temperature", "Buiten temperatuur"
         ),
     },
+    companions={
+        Companion.BACKUP_HEATER: _labelled("binary_sensor", "Booster heater", "Booster element"),
+        Companion.ROOM_TARGET: _ROOM_TARGET,
+        Companion.ROOM_READING: _labelled("sensor", "Room temperature", "Kamer temperatuur"),
+    },
     not_a_setpoint={
         "setpoint_is_tank": _labelled(
             "number", "Set tank water temperature", "Ingestelde boiler doel temperatuur"
         ),
-        "setpoint_is_room_thermostat": _labelled(
-            "number", "Thermostat target temperature", "Thermostaat doel temperatuur"
-        ),
+        "setpoint_is_room_thermostat": _ROOM_TARGET,
     },
     not_a_prohibit={
         "prohibit_is_unit_power": _labelled("switch", "System on/off", "Systeem aan/uit"),
         "prohibit_not_heating": _labelled("switch", "Cooling on prohibit", "Koelen verboden"),
     },
-    modes=FTC_MODES,
+    modes=replace(FTC_MODES, flow_names=("Heating flow", "Verwarmen flow")),
     status_codes=FTC_STATUS_CODES,
     defrost_codes=FTC_DEFROST_CODES,
 )

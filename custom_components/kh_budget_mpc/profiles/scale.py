@@ -24,7 +24,7 @@ _UNITS = {
 }
 
 
-def finite(value: Any) -> float | None:
+def as_number(value: Any) -> float | None:
     """A state or attribute as a number, if it is one."""
     try:
         number = float(value)
@@ -74,7 +74,7 @@ class Scale:
         else:
             unit = _unit(attributes.get(ATTR_UNIT_OF_MEASUREMENT)) or CELSIUS
             names = ("min", "max", "step")
-        lowest, highest, step = (finite(attributes.get(name)) for name in names)
+        lowest, highest, step = (as_number(attributes.get(name)) for name in names)
         native_unit = _native_unit(hass, state) or unit
         step_k = MIN_STEP_K
         if step is not None and step > 0:
@@ -99,6 +99,13 @@ class Scale:
     def max_c(self) -> float:
         """The highest value that the entity takes."""
         return self.to_celsius(self.shown_max)
+
+    @property
+    def is_offset(self) -> bool:
+        """Whether it shifts a curve. No heating water is below zero, whatever the upper end is."""
+        # Shown in whole °F, a range from 0 °C can come back a little below zero.
+        below_zero = self.unit == UnitOfTemperature.FAHRENHEIT and self.min_c < -MIN_STEP_K
+        return isfinite(self.shown_min) and (self.shown_min < 0 or below_zero)
 
     def to_celsius(self, shown: float) -> float:
         """Convert a state."""

@@ -13,8 +13,9 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
 from . import PROFILES, keys, profile_of
-from .base import Match, Profile
+from .base import Companion, Match, Profile
 from .matching import find
+from .reach import Reach
 from .scale import Scale, is_temperature
 
 SETPOINT_DOMAINS = ("number", "input_number", "climate")
@@ -24,10 +25,9 @@ VALVE_DOMAINS = ("valve", *SWITCH_DOMAINS)
 PLATFORM_REFUSALS = {"melcloud_home": "melcloud_home", "melcloudhome": "melcloud_home"}
 MIN_KEEP_ALIVE_S = 10.0
 
-# Room thermostats end at 35 °C or below, and tanks begin there or above. Offsets go below zero.
+# Room thermostats end at 35 °C or below, and tanks begin there or above.
 _ROOM_MAX_C = 35.5
 _TANK_MIN_C = 35.0
-_OFFSET_MAX_K = 20.0
 _MIN_SPAN_K = 2.0
 
 _DOMAINS = {
@@ -56,9 +56,15 @@ def validate(
     if not setpoint:
         return {keys.CONF_SETPOINT: "setpoint_required"}
     errors[keys.CONF_SETPOINT] = setpoint_error(hass, setpoint) or _fit_error(
-        hass, profile, setpoint, supply_min_c, supply_max_c
+        hass, profile, options, supply_min_c, supply_max_c
     )
-    for check in (_readback_errors, _mode_errors, _prohibit_errors, _timing_errors):
+    for check in (
+        _readback_errors,
+        _mode_errors,
+        _prohibit_errors,
+        _room_stop_errors,
+        _timing_errors,
+    ):
         for key, error in check(hass, profile, options).items():
             errors[key] = errors.get(key) or error
     return {key: error for key, error in errors.items() if error}
@@ -86,7 +92,7 @@ def setpoint_error(hass: HomeAssistant, entity_id: str) -> str | None:
     if not is_temperature(state):
         return "setpoint_not_temperature"
     scale = Scale.of(hass, state)
-    if scale.to_celsius(scale.shown_max) <= _OFFSET_MAX_K and scale.shown_min < 0:
+    if scale.is_offset:
         return "setpoint_is_offset"
     if scale.max_c <= _ROOM_MAX_C:
         return "setpoint_is_room_thermostat"
@@ -121,9 +127,14 @@ def _entity_error(
 
 
 def _fit_error(
-    hass: HomeAssistant, profile: Profile, entity_id: str, min_c: float | None, max_c: float | None
+    hass: HomeAssistant,
+    profile: Profile,
+    options: Mapping[str, Any],
+    min_c: float | None,
+    max_c: float | None,
 ) -> str | None:
     """Whether a flow setpoint goes with the profile and the limits."""
+    entity_id = options[keys.CONF_SETPOINT]
     entry = er.async_get(hass).async_get(entity_id)
     for cloud in (other for other in PROFILES.values() if other.cloud and other is not profile):
         if entry and entry.platform in cloud.platforms:
@@ -131,7 +142,8 @@ def _fit_error(
     state = hass.states.get(entity_id)
     assert state is not None
     scale = Scale.of(hass, state)
-    lowest_c = max(scale.min_c, profile.lowest_setpoint_c, -inf if min_c is None else min_c)
+    lowest_c = profile.lowest_c(has_readback=bool(options.get(keys.CONF_READBACK)))
+    lowest_c = max(scale.min_c, lowest_c, -inf if min_c is None else min_c)
     highest_c = min(scale.max_c, inf if max_c is None else max_c)
     return "limits_outside_setpoint_range" if highest_c - lowest_c < _MIN_SPAN_K else None
 
@@ -156,7 +168,9 @@ def _mode_errors(
         return {keys.CONF_MODE_SELECT: "mode_required"} if profile.needs_mode and hidden else {}
     choices = _mode_options(hass, selector)
     chosen = options.get(keys.CONF_FLOW_OPTION)
-    if (chosen and chosen not in choices) or not profile.modes.flow_option(choices, chosen):
+    if profile.modes.is_foreign(choices):
+        return {keys.CONF_MODE_SELECT: "mode_is_other_setting"}
+    if (chosen or profile.modes.named_flow_option(choices)) not in choices:
         return {keys.CONF_FLOW_OPTION: "flow_option_unknown"}
     return {}
 
@@ -182,6 +196,19 @@ def _prohibit_errors(
     elif profile.needs_server_control and not server_control:
         errors[keys.CONF_SERVER_CONTROL] = "server_control_required"
     return errors
+
+
+def _room_stop_errors(
+    hass: HomeAssistant, profile: Profile, options: Mapping[str, Any]
+) -> dict[str, str]:
+    if not options.get(keys.CONF_ALLOW_ROOM_STOP):
+        return {}
+    companions = Reach.from_options(hass, options).companions
+    thermostat = (companions.get(role) for role in (Companion.ROOM_TARGET, Companion.ROOM_READING))
+    choices = _mode_options(hass, options.get(keys.CONF_MODE_SELECT) or "")
+    if all(thermostat) and profile.modes.room_option(choices):
+        return {}
+    return {keys.CONF_ALLOW_ROOM_STOP: "room_stop_not_supported"}
 
 
 def _switch_error(hass: HomeAssistant, entity_id: str) -> str | None:
