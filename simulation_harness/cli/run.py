@@ -7,7 +7,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from simulation_harness.episodes.options import CHOICES, RunOptions
+from simulation_harness.episodes.options import CHOICES, HOUSE_CASES, RunOptions
+from simulation_harness.errors import InputError
 
 
 def _alphas(text: str) -> tuple[float, ...]:
@@ -47,11 +48,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("disturbance", "sensor noise and forecast error")
     add("seed", "seed of everything random", type=int)
     add("house", "another house for the ecodan case", type=Path, metavar="FILE.toml")
+    add("building", "the house of the energyplus case (default: floor)")
+    add("climate", "the weather of the energyplus case (default: mild)")
+    add("no_defrosts", "the energyplus case's heat pump never frosts", action="store_true")
+    add("lowest_flow", "the controller's lowest flow temperature in °C", type=float, metavar="C")
     add("prohibit", "let the controller stop heat by zone prohibit", action="store_true")
     add("data", "BOPTEST's weather and prices (default: synthetic)", type=Path, metavar="DIR")
     add("boptest_url", "drive this BOPTEST server instead of the twin", metavar="URL")
     add("via_home_assistant", "go through the installed integration", action="store_true")
     parser.add_argument("--trace", type=Path, metavar="FILE.csv", help="write one row per step")
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        nargs="?",
+        const=Path("week.png"),
+        metavar="FILE.png",
+        help="draw the week with the most Kh (default: week.png)",
+    )
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
@@ -64,7 +77,15 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     options = RunOptions(**{name: value for name, value in given.items() if value is not None})
     if args.trace:
         check_writable(args.trace)
+    if args.plot:
+        if options.case not in HOUSE_CASES:
+            raise InputError(f"--plot is for --case {' or '.join(HOUSE_CASES)}, not {options.case}")
+        check_writable(args.plot, "--plot")
     result = run_episode(options)
     if args.trace:
         write_trace(args.trace, result.trace)
+    if args.plot:
+        from simulation_harness.episodes.plot import plot_week
+
+        plot_week(args.plot, result)
     return result.summary | twin_note(result.summary["plant"])

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .heat_pump import Curve
 from .house import House
 from .scoring import STEP_MIN
-from .site import LOWER_C, Site, installer_curve
+from .site import Site, installer_curve
 
 _HYSTERESIS_K = 0.3
 _DESIGN_OUTDOOR_C = -8.0
@@ -41,4 +41,6 @@ def weather_compensation(house: House) -> Baseline:
 
 def plain_thermostat(house: House) -> Baseline:
     """On and off at the lower bound, with water warm enough for the coldest day."""
-    return Baseline(Curve(installer_curve(house).supply_c(_DESIGN_OUTDOOR_C), 0.0), LOWER_C)
+    curve = installer_curve(house)
+    fixed = replace(curve, at_5_c=curve.supply_c(_DESIGN_OUTDOOR_C), slope=0.0)
+    return Baseline(fixed, house.lower_c)

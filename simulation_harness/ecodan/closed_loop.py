@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.bounds import FIELD_TRIAL_SUN
 from custom_components.kh_budget_mpc.control.results import Command, Decision
 from custom_components.kh_budget_mpc.control.signals import Mode, Outlook
 from custom_components.kh_budget_mpc.control.supervisor import Supervisor
@@ -14,7 +13,7 @@ from custom_components.kh_budget_mpc.control.units import step_start_s
 
 from .heat_pump import FlowMode
 from .scoring import STEP_MIN, Stance, step_prices
-from .site import LOWER_C, UPPER_C, Site
+from .site import UPPER_C, Site
 
 
 def stance_of(decision: Decision | None, *, in_control: bool) -> Stance:
@@ -26,6 +25,7 @@ def stance_of(decision: Decision | None, *, in_control: bool) -> Stance:
         reason=decision.reason.value,
         in_control=in_control,
         balance_kh=decision.zones[0].balance_kh,
+        learned_heat_loss_w_per_k=decision.model.heat_loss_w_per_k,
     )
     if decision.plan is None or decision.delta_k is None or decision.epsilon_k is None:
         return stance
@@ -71,7 +71,7 @@ class ClosedLoop:
             start_s=start_s,
             outdoor_c=outdoor_c,
             ghi_w_m2=ghi_w_m2,
-            lower_c=FIELD_TRIAL_SUN.lower_c(LOWER_C, ghi_w_m2)[:, None],
+            lower_c=site.house.sun_allowance.lower_c(site.house.lower_c, ghi_w_m2)[:, None],
             upper_c=np.full((steps + 1, 1), UPPER_C),
             price_per_kwh=step_prices(site, self._tariff, start_s, steps),
         )

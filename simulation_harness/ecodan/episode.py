@@ -1,4 +1,4 @@
-"""One episode in the Ecodan house, under any controller."""
+"""One episode in the Ecodan house or an EnergyPlus house, under any controller."""
 
 from __future__ import annotations
 

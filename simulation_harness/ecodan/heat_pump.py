@@ -49,10 +49,12 @@ class Curve:
 
     at_5_c: float
     slope: float
+    lowest_c: float = SUPPLY_MIN_C
+    highest_c: float = SUPPLY_MAX_C
 
     def supply_c(self, outdoor_c: float) -> float:
         """The flow target, within the supply limits."""
-        return min(SUPPLY_MAX_C, max(SUPPLY_MIN_C, self.at_5_c + self.slope * (5 - outdoor_c)))
+        return min(self.highest_c, max(self.lowest_c, self.at_5_c + self.slope * (5 - outdoor_c)))
 
 
 def cycle_cop(supply_c: float, outdoor_c: float, load: float) -> float:
@@ -112,7 +114,8 @@ class HeatPump:
     def step(self, water_c: float, outdoor_c: float) -> None:
         """One minute, with the heating loop returning at `water_c`."""
         in_flow_mode = self.mode is FlowMode.FLOW
-        self.target_c = self.setpoint_c if in_flow_mode else self.curve.supply_c(outdoor_c)
+        curve_c = self.curve.supply_c(self._curve_outdoor_c(outdoor_c))
+        self.target_c = self.setpoint_c if in_flow_mode else curve_c
         self.return_c = water_c
         self.heat_kw = self.tank_heat_kw = 0.0
         if self._defrost_min or (self._frost >= 1 and self.operation is Operation.HEATING):
@@ -128,6 +131,9 @@ class HeatPump:
                 self._heat_house(outdoor_c)
             else:
                 self._idle(outdoor_c)
+
+    def _curve_outdoor_c(self, outdoor_c: float) -> float:
+        return outdoor_c
 
     @property
     def _on_tank(self) -> bool:
@@ -168,6 +174,9 @@ class HeatPump:
         cop = cycle_cop(self.supply_c, outdoor_c, load) * (1 - 0.1 * self._frost)
         auxiliary_kw = (_FAN + _PUMP + _STANDBY) * self._rated_kw
         self.power_kw = self.space_power_kw = self._compressor_kw / cop + auxiliary_kw
+        self._gather_frost(load, outdoor_c)
+
+    def _gather_frost(self, load: float, outdoor_c: float) -> None:
         if outdoor_c < 6:
             # Frost grows fastest just above freezing: colder air is drier.
             dampness = (6 - outdoor_c) / 5 if outdoor_c > 1 else max(0.25, 0.9 + 0.1 * outdoor_c)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import tomllib
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
+from custom_components.kh_budget_mpc.control.bounds import FIELD_TRIAL_SUN, SunAllowance
 from custom_components.kh_budget_mpc.control.settings import SURFACE_FLOOR_WEIGHT
 from simulation_harness.errors import InputError
 
@@ -55,6 +56,15 @@ class House:
     # The flow temperature's distance from its target that starts and that stops the compressor.
     restart_below_k: float = 2.0
     trip_above_k: float = 2.0
+
+    # What the household wants, as in the paper's field trial.
+    lower_c: ClassVar[float] = 21.5
+    sun_allowance: ClassVar[SunAllowance] = FIELD_TRIAL_SUN
+
+    @property
+    def supply_max_c(self) -> float:
+        """The highest flow temperature that the emitters are meant for."""
+        return 50.0
 
     @property
     def floor_area_m2(self) -> float:

@@ -10,7 +10,7 @@ from simulation_harness.hub.hub import Hub
 from simulation_harness.progress import say
 
 from .heat_pump import FlowMode
-from .scenario import settled_site
+from .scenario import lowest_flow, settled_site
 from .scoring import Scorer, Stance
 from .site import Site
 from .surroundings import DAY_MIN
@@ -20,6 +20,8 @@ from .wiring import SiteWiring
 async def install(hub: Hub, options: RunOptions) -> tuple[Site, SiteWiring]:
     """Record the history, add the integration and switch it to active."""
     site = settled_site(options)
+    place = site.climate.site
+    await hub.hass.config.async_update(latitude=place.latitude_deg, longitude=place.longitude_deg)
     wiring = SiteWiring(site)
     devices = wiring.devices()
     if options.tariff == "spot":
@@ -30,6 +32,8 @@ async def install(hub: Hub, options: RunOptions) -> tuple[Site, SiteWiring]:
 
     answers = wiring.answers(hub.entity_id, options.alpha[0], prohibit=options.prohibit)
     answers |= planning_answers(options, hub.entity_id)
+    del answers["supply_min_c"]
+    answers |= lowest_flow(options)
     answers["open_meteo_url"] = await hub.serve_weather(site.weather.at)
     if options.preset == "paper":
         answers["heat_max_kw"] = site.house.heat_pump_max_kw
@@ -53,6 +57,7 @@ async def run(hub: Hub, options: RunOptions) -> EpisodeResult:
                 planned_heat_kw=hub.number("target_heat"),
                 delta_k=hub.number("delta", 0),
                 balance_kh=hub.number("balance", 0),
+                learned_heat_loss_w_per_k=hub.number("heat_loss"),
             )
             scorer.close_step(stance, wiring.writes)
 

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from custom_components.kh_budget_mpc.control.settings import (
     HeatPumpSettings,
     Settings,
     ZoneSettings,
 )
 from custom_components.kh_budget_mpc.control.units import DAY_S
+from simulation_harness.energyplus.houses import named_house
+from simulation_harness.energyplus.site import EnergyPlusSite
+from simulation_harness.energyplus.weather import place_climate
 from simulation_harness.episodes.options import RunOptions
 from simulation_harness.outside.climate import load_climate
 
-from .heat_pump import SUPPLY_MAX_C, SUPPLY_MIN_C
+from .heat_pump import SUPPLY_MIN_C
 from .house import House, load_house
 from .site import EPOCH_S, Site
 
@@ -28,16 +33,26 @@ def history_start_s(options: RunOptions) -> int:
 def settled_site(options: RunOptions) -> Site:
     """The site as it is when the past data begins."""
     lead_days = _SETTLING_DAYS + max(options.history_days, _USUAL_HISTORY_DAYS)
-    site = Site(
-        load_house(options.house),
-        load_climate(options.city, options.data),
-        start_day=options.first_day - lead_days,
-        seed=options.seed,
-        disturbance=options.disturbance,
-    )
+    start: dict[str, Any] = {
+        "start_day": options.first_day - lead_days,
+        "seed": options.seed,
+        "disturbance": options.disturbance,
+    }
+    if options.case == "energyplus":
+        house = named_house(*options.energyplus_house, defrosts=not options.no_defrosts)
+        site: Site = EnergyPlusSite(house, place_climate(house.place, options.data), **start)
+    else:
+        site = Site(load_house(options.house), load_climate(options.city, options.data), **start)
     while site.time_s < history_start_s(options):
         site.step()
     return site
+
+
+def lowest_flow(options: RunOptions) -> dict[str, Any]:
+    """The lowest flow temperature as a setting. The EnergyPlus household leaves it unset."""
+    if options.lowest_flow is not None:
+        return {"supply_min_c": options.lowest_flow}
+    return {} if options.case == "energyplus" else {"supply_min_c": SUPPLY_MIN_C}
 
 
 def controller_settings(options: RunOptions, house: House) -> Settings:
@@ -49,8 +64,8 @@ def controller_settings(options: RunOptions, house: House) -> Settings:
         floor_weight=house.floor_weight,
     )
     heat_pump = HeatPumpSettings(
-        supply_min_c=SUPPLY_MIN_C,
-        supply_max_c=SUPPLY_MAX_C,
+        **lowest_flow(options),
+        supply_max_c=house.supply_max_c,
         heat_max_kw=house.heat_pump_max_kw if options.preset == "paper" else None,
         may_prohibit=options.prohibit,
     )

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.bounds import FIELD_TRIAL_SUN
 from custom_components.kh_budget_mpc.control.units import (
     DAY_S,
     STEP_H,
@@ -22,9 +21,11 @@ from simulation_harness.episodes import metrics
 from simulation_harness.episodes.episode import EpisodeResult
 from simulation_harness.outside.tariffs import price_per_kwh
 
-from .site import LOWER_C, UPPER_C, Site
+from .site import UPPER_C, Site
 
 STEP_MIN = STEP_S // 60
+# A plan below this shows as 0.0 kW on the hub.
+_NO_HEAT_KW = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,12 +40,13 @@ class Stance:
     delta_k: float = nan
     epsilon_k: float = nan
     balance_kh: float = nan
+    learned_heat_loss_w_per_k: float = nan
 
 
 def lower_bounds_c(site: Site, start_s: int, steps: int) -> Array:
     """The bound at the end of each step, by the irradiance reported for the quarter then begun."""
     _, ghi_w_m2 = site.weather.step_means(inf, start_s + STEP_S, steps)
-    return LOWER_C - FIELD_TRIAL_SUN.drop_k(ghi_w_m2)
+    return site.house.lower_c - site.house.sun_allowance.drop_k(ghi_w_m2)
 
 
 def step_prices(site: Site, tariff: str, start_s: int, steps: int) -> Array:
@@ -93,7 +95,7 @@ class Scorer:
             "starts": starts,
             "writes": writes,
         }
-        for name, value in (row | asdict(stance)).items():
+        for name, value in (row | site.own_columns() | asdict(stance)).items():
             self._columns[name].append(value)
 
     def result(self) -> EpisodeResult:
@@ -112,7 +114,7 @@ class Scorer:
         trace["violation_kh"] = metrics.violation_kh(trace["comfort_c"], *bounds_c)
         in_control, days = trace["in_control"], steps / STEPS_PER_DAY
         summary = {
-            "plant": "simulated Ecodan house",
+            "plant": site.plant,
             "weather": site.climate.name,
             **metrics.comfort_summary(trace["comfort_c"], trace["true_comfort_c"], *bounds_c),
             **metrics.energy_summary(
@@ -124,8 +126,25 @@ class Scorer:
             "writes_per_day": float(trace["writes"].sum() / days),
             "starts_per_day": float(trace["starts"].sum() / days),
             "median_hourly_heat_error": _median_heat_error(trace, site.house.heat_pump_min_kw),
+            "heat_share_while_plan_is_zero": _unplanned_share(trace),
+            "learned_heat_loss_w_per_k": _last_known(trace["learned_heat_loss_w_per_k"]),
+            "true_heat_loss_w_per_k": site.true_heat_loss_w_per_k(trace),
         }
         return EpisodeResult(summary, trace)
+
+
+def _last_known(values: Array) -> float | None:
+    known = values[np.isfinite(values)]
+    return float(known[-1]) if len(known) else None
+
+
+def _unplanned_share(trace: dict[str, Any]) -> float | None:
+    """The share of heat in steps planned without any. A stop has one step to take effect."""
+    planned_kw, heat_kw = trace["planned_heat_kw"], np.maximum(trace["heat_kw"], 0.0)
+    if np.isnan(planned_kw).all() or not heat_kw.any():
+        return None
+    idle = planned_kw < _NO_HEAT_KW
+    return float(heat_kw[1:][idle[1:] & idle[:-1]].sum() / heat_kw.sum())
 
 
 def _median_heat_error(trace: dict[str, Any], min_kw: float) -> float | None:

@@ -59,9 +59,12 @@ class Sensors:
             self._supply_c += self._stale_supply_k
             self._return_c += self._stale_return_k
 
+    def _felt_room_c(self) -> float:
+        return self._building.air_c
+
     def _wake(self, room_noise: float, floor_noise: float) -> None:
         step_k, building = self._house.sensor_step_k, self._building
-        self.room_c = _rounded(building.air_c + self._noise_k * room_noise, step_k)
+        self.room_c = _rounded(self._felt_room_c() + self._noise_k * room_noise, step_k)
         if self._house.floor_sensor:
             self.floor_c = _rounded(building.slab_c + self._noise_k * floor_noise, step_k)
 

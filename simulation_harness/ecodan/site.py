@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Mapping
+from functools import singledispatch
 
 import numpy as np
 
 from custom_components.kh_budget_mpc.control.signals import Activity, Sample
-from custom_components.kh_budget_mpc.control.units import DAY_S, STEPS_PER_DAY
+from custom_components.kh_budget_mpc.control.units import DAY_S, STEPS_PER_DAY, Array
 from simulation_harness.outside.climate import Climate
 from simulation_harness.outside.forecast_error import DISTURBANCES
 
@@ -21,7 +23,7 @@ from .weather_service import WeatherService
 
 # 1 January 2027, 00:00 at UTC+1.
 EPOCH_S = 1_798_758_000
-LOWER_C, UPPER_C = 21.5, 24.0
+LOWER_C, UPPER_C = House.lower_c, 24.0
 # The installer's curve aims this high, so that nobody calls about a cold house.
 _INSTALLER_C = 22.0
 # Its summer mode stops the heating while the last day or so has been this warm.
@@ -36,6 +38,7 @@ _ACTIVITY = {
 }
 
 
+@singledispatch
 def installer_curve(house: House) -> Curve:
     """The curve that keeps this house at 22 °C on dull days."""
     at_5_c = steady_supply_c(house, _INSTALLER_C, 5.0)
@@ -44,6 +47,8 @@ def installer_curve(house: House) -> Curve:
 
 class Site:
     """It starts at midnight on `start_day`, under weather compensation."""
+
+    plant = "simulated Ecodan house"
 
     def __init__(
         self,
@@ -61,8 +66,6 @@ class Site:
         self.climate = climate
         self.epoch_s = epoch_s
         self.time_s = epoch_s + start_day * DAY_S
-        self.weather = WeatherService(climate, epoch_s, levels.level, seed)
-        self._surroundings = Surroundings(house, climate, seed)
         self._day = -math.inf
         self._minutes: list[list[float]] = []
         self._reported_day = -math.inf
@@ -70,13 +73,28 @@ class Site:
 
         first_day_s = DAY_S * np.linspace(start_day, start_day + 1, 24)
         self.outdoor_c = self._damped_outdoor_c = float(climate.outdoor_c(first_day_s).mean())
-        self.building = Building(house, _INSTALLER_C, self.outdoor_c)
-        self.heat_pump = HeatPump(house, installer_curve(house))
-        self.sensors = Sensors(house, self.building, self.heat_pump, _NOISE_SHARE * levels.noise_k)
+        self._furnish(seed, levels.level, _NOISE_SHARE * levels.noise_k)
         self.heat_pump.supply_c = self.heat_pump.return_c = self.building.water_c
         self.sensors.refresh(self.outdoor_c)
         # Running totals for space heating.
         self.heat_kwh = self.electricity_kwh = 0.0
+
+    def _furnish(self, seed: int, level: str, noise_k: float) -> None:
+        """Build the parts, of which another kind of site has its own."""
+        house = self.house
+        self.weather = WeatherService(self.climate, self.epoch_s, level, seed)
+        self._surroundings = Surroundings(house, self.climate, seed)
+        self.building = Building(house, _INSTALLER_C, self.outdoor_c)
+        self.heat_pump = HeatPump(house, installer_curve(house))
+        self.sensors = Sensors(house, self.building, self.heat_pump, noise_k)
+
+    def own_columns(self) -> dict[str, float]:
+        """What only this kind of site adds to a row of the trace."""
+        return {}
+
+    def true_heat_loss_w_per_k(self, trace: Mapping[str, Array]) -> float:
+        """The heat loss that a controller should have learned during this trace."""
+        return self.house.heat_loss_w_per_k
 
     def fork(self) -> Site:
         """A site in the same state, with the same future, that runs on by itself."""

@@ -39,6 +39,15 @@ class Surroundings:
         rows: list[list[float]] = self._days[day].tolist()
         return rows
 
+    def _hot_water(self, day: int, random: np.random.Generator) -> Array:
+        hot_water = np.zeros(DAY_MIN)
+        for hour, spread_h in _HOT_WATER_HOURS:
+            minute = int(60 * random.normal(hour, spread_h)) % DAY_MIN
+            hot_water[minute] = random.uniform(0.5, 1.4)
+        if day % 7 == 0:
+            hot_water[_LEGIONELLA_MIN] = -1.0
+        return hot_water
+
     def _make_day(self, day: int) -> Array:
         random = np.random.default_rng([self._seed, day % 2**32])
         minutes = np.arange(DAY_MIN)
@@ -49,19 +58,13 @@ class Surroundings:
         )
         habit = _GAINS_BY_HOUR / _GAINS_BY_HOUR.mean()
         whim = random.lognormal(-0.08, 0.4, 24) * random.lognormal(-0.02, 0.2)
-        hot_water = np.zeros(DAY_MIN)
-        for hour, spread_h in _HOT_WATER_HOURS:
-            minute = int(60 * random.normal(hour, spread_h)) % DAY_MIN
-            hot_water[minute] = random.uniform(0.5, 1.4)
-        if day % 7 == 0:
-            hot_water[_LEGIONELLA_MIN] = -1.0
         return np.column_stack(
             [
                 self._climate.outdoor_c(time_s),
                 self._climate.wind_m_s(time_s),
                 self._house.solar_aperture_m2 * facade_w_m2,
                 self._house.internal_gains_w * (habit * whim)[minutes // 60],
-                hot_water,
+                self._hot_water(day, random),
                 random.standard_normal((DAY_MIN, 3)),
             ]
         )

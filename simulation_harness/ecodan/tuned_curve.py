@@ -8,7 +8,7 @@ the episode's own starting state.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -16,9 +16,9 @@ import numpy as np
 from simulation_harness.episodes.metrics import SPEND, violation_kh
 
 from .baselines import Baseline
-from .heat_pump import SUPPLY_MAX_C, SUPPLY_MIN_C, Curve
+from .heat_pump import SUPPLY_MAX_C, SUPPLY_MIN_C
 from .scoring import lower_bounds_c, step_prices
-from .site import LOWER_C, Site, installer_curve
+from .site import Site, installer_curve
 
 _AIM, _CLOSE_ENOUGH = 1.03, 1.0
 _TRIALS_PER_SHAPE = 6
@@ -99,14 +99,16 @@ class CurveSearch:
         if shape in self._shapes:
             return
         slope = shape[0] * self._installer.slope
-        thermostat_c = None if shape[1] is None else LOWER_C + shape[1]
+        thermostat_c = None if shape[1] is None else self._site.house.lower_c + shape[1]
         low_c, high_c = SUPPLY_MIN_C - 15 * slope - 1, SUPPLY_MAX_C + 10 * slope
         at_5_c = self._first_guess_c(shape)
         # Roughly, the root of the spend falls in a straight line as the curve rises.
         gradient = -0.2 / math.sqrt(self._alpha_kh) / (1 + self._installer.slope)
         trials: list[Trial] = []
         for _ in range(_TRIALS_PER_SHAPE):
-            trial = self.try_out(Baseline(Curve(at_5_c, slope), thermostat_c))
+            trial = self.try_out(
+                Baseline(replace(self._installer, at_5_c=at_5_c, slope=slope), thermostat_c)
+            )
             if trials:
                 last = trials[-1]
                 change = math.sqrt(trial.spend) - math.sqrt(last.spend)

@@ -28,7 +28,14 @@ def _wandering(random: np.random.Generator, correlation: float) -> Array:
 class WeatherService:
     """Errors belong to the hour forecast, so asking again does not average them away."""
 
-    def __init__(self, climate: Climate, epoch_s: float, level: str, seed: int) -> None:
+    def __init__(
+        self,
+        climate: Climate,
+        epoch_s: float,
+        level: str,
+        seed: int,
+        now_errors: tuple[float, float] = _NOW,
+    ) -> None:
         random = np.random.default_rng([seed, 0, 1])
         self._climate = climate
         self._epoch_s = epoch_s
@@ -37,7 +44,7 @@ class WeatherService:
                 size * _wandering(random, r)
                 for size, r in zip(sizes, _HOURLY_CORRELATION, strict=True)
             ]
-            for sizes in (_NOW, _AHEAD[level])
+            for sizes in (now_errors, _AHEAD[level])
         )
 
     def at(self, issued_s: float, time_s: Array) -> tuple[Array, Array]:

@@ -17,8 +17,8 @@ from simulation_harness.hub.points import (
     temperature,
 )
 
-from .heat_pump import SUPPLY_MAX_C, SUPPLY_MIN_C, FlowMode, Operation
-from .site import LOWER_C, UPPER_C, Site
+from .heat_pump import SUPPLY_MIN_C, FlowMode, Operation
+from .site import UPPER_C, Site
 
 _MODE_NAMES = {FlowMode.FLOW: "Flow temperature", FlowMode.CURVE: "Weather compensation"}
 
@@ -64,7 +64,7 @@ class SiteWiring:
             "mode_entity": entity_id("mode"),
             "flow_mode_option": _MODE_NAMES[FlowMode.FLOW],
             "supply_min_c": SUPPLY_MIN_C,
-            "supply_max_c": SUPPLY_MAX_C,
+            "supply_max_c": self._site.house.supply_max_c,
             "hot_water_entity": entity_id("hot_water"),
             "defrost_entity": entity_id("defrost"),
             "outdoor_entity": entity_id("outdoor_temperature"),
@@ -73,9 +73,9 @@ class SiteWiring:
             "heat_entity": entity_id("heat_output"),
             "power_entity": entity_id("electric_power"),
             "room_entities": [entity_id("air_temperature")],
-            "lower_c": LOWER_C,
+            "lower_c": self._site.house.lower_c,
             "upper_c": UPPER_C,
-            "sun_allowance": True,
+            "sun_allowance": bool(self._site.house.sun_allowance.steps),
             "comfort.budget": "custom",
             "alpha_kh": alpha_kh,
         }

@@ -14,6 +14,7 @@ __all__ = ["EpisodeResult", "RunOptions", "run_episode"]
 # Each has `run(options) -> EpisodeResult`.
 _CASES = {
     "ecodan": "ecodan.episode",
+    "energyplus": "ecodan.episode",
     "one-zone": "boptest.one_zone_episode",
     "two-zone": "boptest.two_zone_episode",
 }
@@ -43,4 +44,6 @@ def run_episode(options: RunOptions) -> EpisodeResult:
         "seed": options.seed,
         "via_home_assistant": options.via_home_assistant,
     }
+    if options.case == "energyplus":
+        heading |= zip(("building", "climate"), options.energyplus_house, strict=True)
     return EpisodeResult(heading | result.summary, result.trace)

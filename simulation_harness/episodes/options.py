@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from custom_components.kh_budget_mpc.control.settings import Tuning
 
 CHOICES = {
-    "case": ("ecodan", "one-zone", "two-zone"),
+    "case": ("ecodan", "energyplus", "one-zone", "two-zone"),
+    "building": ("floor", "radiators", "valves", "stove"),
+    "climate": ("mild", "cold", "nordic", "continental", "southern"),
     "controller": ("budget", "nominal", "dad-dpc", "default", "thermostat", "tuned-curve"),
     "preset": ("product", "paper"),
     "predictor": ("arx", "deepc", "rc", "nnarx"),
@@ -26,6 +28,18 @@ CHOICES = {
 MAX_DAYS = 3660
 MAX_HISTORY_DAYS = 90
 MAX_ALPHA_KH = 2.0
+
+# The cases that share the Ecodan house's heat pump controls and closed loop.
+HOUSE_CASES = ("ecodan", "energyplus")
+# Flags that only some cases have.
+_CASES_OF_FLAG = {
+    "house": ("ecodan",),
+    "building": ("energyplus",),
+    "climate": ("energyplus",),
+    "no_defrosts": ("energyplus",),
+    "prohibit": HOUSE_CASES,
+    "lowest_flow": HOUSE_CASES,
+}
 
 _PERIOD_DAYS = 14
 _PERIOD_START_DAY = {
@@ -54,7 +68,11 @@ class RunOptions:
     disturbance: str = "G0"
     seed: int = 0
     house: Path | None = None
+    building: str | None = None
+    climate: str | None = None
+    no_defrosts: bool = False
     prohibit: bool = False
+    lowest_flow: float | None = None
     data: Path | None = None
     boptest_url: str | None = None
     via_home_assistant: bool = False
@@ -81,6 +99,11 @@ class RunOptions:
     def city(self) -> str:
         """Whose weather the case has."""
         return "milan" if self.case == "two-zone" else "brussels"
+
+    @property
+    def energyplus_house(self) -> tuple[str, str]:
+        """The building and the climate of the EnergyPlus case."""
+        return self.building or "floor", self.climate or "mild"
 
     @property
     def first_day(self) -> int:
@@ -113,7 +136,7 @@ class RunOptions:
         from custom_components.kh_budget_mpc.control.settings import PRESETS, Objective
 
         preset = PRESETS[self.preset]
-        paper_boptest = self.preset == "paper" and self.case != "ecodan"
+        paper_boptest = self.preset == "paper" and self.case not in HOUSE_CASES
         return replace(
             preset,
             predictor=self.predictor,
@@ -139,6 +162,7 @@ class RunOptions:
             ("--start-day", self.start_day, 0, 365),
             ("--days", self.days, 1, MAX_DAYS),
             ("--history-days", self.history_days, 0, MAX_HISTORY_DAYS),
+            ("--lowest-flow", self.lowest_flow, 20, 35),
             ("--seed", self.seed, 0, 2**31 - 1),
         ):
             if value is not None and not low <= value <= high:
@@ -147,10 +171,11 @@ class RunOptions:
     def _check_combinations(self) -> None:
         if self.period and (self.start_day is not None or self.days is not None):
             raise InputError("give either --period, or --start-day and --days")
-        if self.case != "ecodan" and (self.house or self.prohibit):
-            flag = "--house" if self.house else "--prohibit"
-            raise InputError(f"{flag} is for --case ecodan, not {self.case}")
-        if self.case == "ecodan" and self.boptest_url:
+        for name, cases in _CASES_OF_FLAG.items():
+            if getattr(self, name) != getattr(RunOptions, name) and self.case not in cases:
+                flag = f"--{name.replace('_', '-')}"
+                raise InputError(f"{flag} is for --case {' or '.join(cases)}, not {self.case}")
+        if self.case in HOUSE_CASES and self.boptest_url:
             raise InputError("--boptest-url needs --case one-zone or two-zone")
         if self.via_home_assistant and self.controller != "budget":
             raise InputError(
