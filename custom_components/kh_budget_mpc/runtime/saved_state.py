@@ -5,6 +5,7 @@ They are apart so that a choice is written at once, and survives the loss of the
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -53,6 +54,7 @@ class Memory:
         self._choices = PairedStore(hass, entry.entry_id, STORE_CHOICES)
         self._state = PairedStore(hass, entry.entry_id, STORE_STATE)
         self._saved_choices: dict[str, Any] | None = None
+        self._saving_choices = asyncio.Lock()
         self.files_set_aside: list[str] = []
 
     async def async_load(self, config: Config, settings: Settings) -> tuple[Choices, Learned]:
@@ -79,13 +81,16 @@ class Memory:
         return choices or choices_from({"mode": Mode.SHADOW, "comfort": None}), learned or fresh
 
     async def async_save_choices(self, choices: Choices) -> None:
-        """Write the choices if they have changed."""
-        data = {"mode": choices.mode.value, "comfort": choices.comfort.to_dict()}
-        if data != self._saved_choices:
-            self._saved_choices = data
-            # To both files: an older mode must never come back.
-            await self._choices.async_save(data)
-            await self._choices.async_save(data)
+        """Write the choices, unless they are on disk already. This is called again every step."""
+        # One save at a time, each of the choices as they are by then. Otherwise, when one action
+        # sets two zones, the first zone's save can finish last and undo the second's.
+        async with self._saving_choices:
+            data = {"mode": choices.mode.value, "comfort": choices.comfort.to_dict()}
+            if data != self._saved_choices:
+                self._saved_choices = None
+                # To both files, so that an older mode never comes back if one is damaged.
+                if await self._choices.async_save(data) and await self._choices.async_save(data):
+                    self._saved_choices = data
 
     async def async_save_learned(self, learned: Learned, forecasts: dict[str, Any]) -> None:
         """Write the history, model, accounts and curves."""

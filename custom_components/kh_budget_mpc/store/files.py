@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
@@ -34,6 +35,14 @@ _MALFORMED = (
 
 
 class _MigratingStore(Store[dict[str, Any]]):
+    # Store only logs a write that fails, as on a full disk, so we note it ourselves.
+    write_failed = False
+
+    async def _async_write_data(self, data: dict[str, Any]) -> None:
+        self.write_failed = True
+        await super()._async_write_data(data)
+        self.write_failed = False
+
     async def _async_migrate_func(
         self, old_major_version: int, old_minor_version: int, old_data: dict[str, Any]
     ) -> dict[str, Any]:
@@ -80,6 +89,11 @@ class SafeStore:
         """Write now. `data` is serialised in another thread, so it must not change afterwards."""
         await self._store.async_save(data)
 
+    @property
+    def write_failed(self) -> bool:
+        """Whether the last write did not reach the disk."""
+        return self._store.write_failed
+
     async def async_remove(self) -> None:
         """Delete the file."""
         await self._store.async_remove()
@@ -108,6 +122,7 @@ class PairedStore:
     def __init__(self, hass: HomeAssistant, entry_id: str, name: str) -> None:
         self._stores = [SafeStore(hass, entry_id, name), SafeStore(hass, entry_id, name + _SECOND)]
         self._generation = 0
+        self._writing = asyncio.Lock()
 
     async def async_load(self, parse: Callable[[dict[str, Any]], T]) -> T | None:
         """The newer of the two that can be read, as in `SafeStore.async_load`."""
@@ -124,11 +139,15 @@ class PairedStore:
             self._stores.reverse()
         return result
 
-    async def async_save(self, data: dict[str, Any]) -> None:
-        """Write over the older file."""
-        self._generation += 1
-        self._stores.reverse()
-        await self._stores[1].async_save({**data, "generation": self._generation})
+    async def async_save(self, data: dict[str, Any]) -> bool:
+        """Write over the older file. After a failure, the good file is still left alone."""
+        async with self._writing:
+            self._generation += 1
+            await self._stores[0].async_save({**data, "generation": self._generation})
+            if self._stores[0].write_failed:
+                return False
+            self._stores.reverse()
+            return True
 
     async def async_remove(self) -> None:
         """Delete both files."""

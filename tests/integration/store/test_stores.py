@@ -1,14 +1,18 @@
 """The stores as real files: damaged, newer, and removed."""
 
 import json
+from unittest.mock import patch
 
 import pytest
 from homeassistant.config_entries import ConfigEntryState
+from homeassistant.helpers.storage import Store
+from homeassistant.util.file import WriteError
 
 from custom_components.kh_budget_mpc.store import migrations
 from tests.integration.house import (
     FOUND_SETPOINT_C,
     ROOM,
+    SECOND_ROOM,
     entity_id,
     open_issues,
     our_log,
@@ -127,3 +131,24 @@ async def test_a_new_store_version_opens_the_old_files(hass, stopped, folder, mo
     assert (mode(hass), stopped.runtime_data.engine.history_steps) == ("off", 3)
     assert not list(folder.glob("*.unreadable-*"))
     assert json.loads(newest(folder, "state").read_text())["version"] == migrations.STORE_VERSION
+
+
+@pytest.mark.parametrize(
+    "zones", [{"living": {"room_entities": [ROOM]}, "study": {"room_entities": [SECOND_ROOM]}}]
+)
+async def test_two_zones_set_in_one_call_are_both_stored(hass, loaded, folder, zones):
+    thermostats = [entity_id(hass, "climate", zone, "thermostat") for zone in zones]
+    for preset in ("away", "comfort") * 3:
+        data = {"entity_id": thermostats, "preset_mode": preset}
+        await hass.services.async_call("climate", "set_preset_mode", data, blocking=True)
+        for path in folder.glob("kh_budget_mpc.entry.choices*"):
+            stored = json.loads(path.read_text())["data"]["comfort"]
+            assert [stored[zone]["away"] for zone in zones] == [preset == "away"] * 2
+
+
+async def test_a_choice_that_could_not_be_written_is_written_later(hass, house, loaded, folder):
+    await house.run(16)
+    with patch.object(Store, "_write_data", side_effect=WriteError("the disk is full")):
+        await set_mode(hass, loaded, "active")
+    await house.run(15)
+    assert json.loads(newest(folder, "choices").read_text())["data"]["mode"] == "active"
