@@ -2,7 +2,7 @@
 
 from ..health.problems import Problem
 from .config import HeatPumpConfig
-from .hand_back import async_remove_heat_pump
 from .heat_pump import HeatPump, Reading
+from .removal import async_remove_heat_pump
 
 __all__ = ["HeatPump", "HeatPumpConfig", "Problem", "Reading", "async_remove_heat_pump"]

@@ -30,6 +30,7 @@ class HeatPumpConfig:
     keep_alive_s: float
     min_write_interval_s: float
     max_writes_per_day: int
+    allow_room_stop: bool = False
 
     @classmethod
     def from_options(
@@ -69,4 +70,5 @@ class HeatPumpConfig:
             keep_alive_s=keep_alive_s if profile.can_keep_alive else 0.0,
             min_write_interval_s=interval_s,
             max_writes_per_day=max_writes,
+            allow_room_stop=bool(options.get(keys.CONF_ALLOW_ROOM_STOP)),
         )

@@ -12,7 +12,7 @@ from ..control.units import DAY_S
 from ..health.problems import Problem
 from .config import HeatPumpConfig
 from .hand_back import HandBack
-from .keeper import Keeper
+from .keeper import Keeper, WriteFault
 from .knobs import Selector
 from .restore_record import Role
 from .setpoint import Setpoint
@@ -51,6 +51,19 @@ class FlowControl:
         return self._config.profile.modes.flow_option(options, self._config.flow_option)
 
     @property
+    def room_option(self) -> str | None:
+        """The selector's option for control by the unit's own room thermostat."""
+        return self._config.profile.modes.room_option(
+            self.selector.options if self.selector else []
+        )
+
+    @property
+    def found_at_fixed_flow(self) -> bool:
+        """Whether the setpoint that we give back is what will heat the house."""
+        selector = self.selector
+        return selector is None or self._hand_back.owed(Role.MODE, selector) == self.flow_option
+
+    @property
     def in_flow_mode(self) -> bool:
         """Whether a flow write means what we intend. Without a selector we take it that it does."""
         selector = self.selector
@@ -79,18 +92,20 @@ class FlowControl:
             return None
         return Problem(key, entity_id, {"entity": entity_id}, is_error=True)
 
+    @property
+    def overwritten(self) -> bool:
+        """Whether something else keeps moving the setpoint."""
+        return self._setpoint.fault is WriteFault.RIVAL
+
     def writes_today(self, now_s: float) -> int:
         """The setpoint writes of the last 24 hours, keep-alives and hand-backs aside."""
         return sum(now_s - time_s < DAY_S for time_s, _ in self._writes)
 
     async def async_apply(self, setpoint_c: float, urgent: bool, now_s: float) -> None:
         """Take the next step towards flow mode at this setpoint."""
-        if self._mode and self.selector and (option := self.flow_option):
-            stored = await self._hand_back.async_borrow((Role.MODE, self.selector))
-            rested = now_s - self._mode_written_s >= self._config.profile.confirm_s - JITTER_S
-            if (stored or urgent) and rested and self._mode.needs(option):
-                self._mode_written_s = now_s
-                await self._mode.async_write(option, now_s)
+        option = self.flow_option
+        if self._mode and option and await self._async_mode_is_due(option, urgent, now_s):
+            await self._mode.async_write(option, now_s)
         value_c = self.setpoint.allowed_c(setpoint_c)
         # A selector echoes our choice before the unit has taken it, so that minute is let pass.
         in_flow_mode = self.in_flow_mode and now_s - self._mode_written_s >= MINUTE_S - JITTER_S
@@ -108,6 +123,17 @@ class FlowControl:
             self._hand_back.note_write(self.setpoint, value_c)
             await self._setpoint.async_write(value_c, now_s)
 
+    async def async_rest(self, option: str, now_s: float) -> None:
+        """Leave flow mode for a stop. The setpoint goes back first: it cannot be written later."""
+        if self._mode and await self._async_mode_is_due(option, False, now_s):
+            found_c = self._hand_back.owed(Role.SETPOINT, self.setpoint)
+            if self.in_flow_mode and found_c is not None and not self.setpoint.holds(found_c):
+                self._writes.append((now_s, False))
+                await self.setpoint.async_set(found_c)
+            await self._mode.async_write(option, now_s)
+        self._written_c = None
+        self._setpoint.let_go()
+
     def hold(self, now_s: float) -> None:
         """Hot water or a defrost: a write that was held back must not land in it, or just after."""
         self._held_s = now_s
@@ -122,6 +148,14 @@ class FlowControl:
         self._written_c, self._mode_written_s = None, -inf
         for keeper in self.keepers:
             keeper.let_go()
+
+    async def _async_mode_is_due(self, option: str, urgent: bool, now_s: float) -> bool:
+        assert self._mode is not None
+        stored = await self._hand_back.async_borrow((Role.MODE, self._mode.knob))
+        rested = now_s - self._mode_written_s >= self._config.profile.confirm_s - JITTER_S
+        if due := (stored or urgent) and rested and self._mode.needs(option):
+            self._mode_written_s = now_s
+        return due
 
     def _may_write(self, value_c: float, urgent: bool, now_s: float) -> bool:
         config = self._config

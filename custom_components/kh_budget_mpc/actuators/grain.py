@@ -82,7 +82,9 @@ class Grain:
             self._adopt(trial)
         return trial is not None
 
-    def note_kept(self, asked_c: float, kept_c: float, before_c: float | None, step_k: float) -> bool:
+    def note_kept(
+        self, asked_c: float, kept_c: float, before_c: float | None, step_k: float
+    ) -> bool:
         """A write has come back as another value. True if the unit's own grain explains it."""
         side = 1 if asked_c > kept_c else -1
         moved = before_c is not None and not _same(kept_c, before_c)

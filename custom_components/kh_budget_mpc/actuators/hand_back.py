@@ -8,19 +8,19 @@ from datetime import datetime, timedelta
 from math import inf
 from typing import Any
 
-from homeassistant.components import persistent_notification
 from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers.event import async_track_state_change_event, async_track_time_interval
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import DOMAIN, LOGGER, NAME
-from ..control.signals import Activity
+from ..const import DOMAIN, LOGGER
 from ..control.units import DAY_S
 from ..health.problems import Problem
+from ..profiles.base import Companion
 from ..store.files import SafeStore
 from . import restore_record
+from .bridge import STAND_DOWN, Bridge
 from .config import HeatPumpConfig
 from .knobs import Knob, Selector
 from .loans import Loan
@@ -28,8 +28,8 @@ from .restore_record import Item, Role
 from .timing import HOUR_S, MINUTE_S, Pause, Stopwatch
 
 # By entry id. A hand-back outlives its entry's set-up, so it cannot live in the runtime data.
-_HAND_BACKS: HassKey[dict[str, HandBack]] = HassKey(f"{DOMAIN}_hand_backs")
-_STORE_NAME = "restore"
+HAND_BACKS: HassKey[dict[str, HandBack]] = HassKey(f"{DOMAIN}_hand_backs")
+STORE_NAME = "restore"
 _OVERDUE_S = 15 * MINUTE_S
 _MODE_PATIENCE_S = 2 * MINUTE_S
 _NOT_LOADED = (STATE_UNAVAILABLE, STATE_UNKNOWN)
@@ -38,14 +38,21 @@ _NOT_LOADED = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 class HandBack:
     """The restore record. It is on disk exactly while something of ours may be in place."""
 
-    def __init__(self, hass: HomeAssistant, entry_id: str, config: HeatPumpConfig) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry_id: str,
+        config: HeatPumpConfig,
+        bridge: Bridge | None = None,
+    ) -> None:
         self.hass = hass
+        self._bridge = bridge or Bridge(hass, config)
         self.lock = asyncio.Lock()
         self._stored = True
         self._store_pause = Pause(15 * MINUTE_S, HOUR_S)
         self._entry_id = entry_id
         self._config = config
-        self._store: SafeStore | None = SafeStore(hass, entry_id, _STORE_NAME)
+        self._store: SafeStore | None = SafeStore(hass, entry_id, STORE_NAME)
         self._now_s = Stopwatch()
         self._loans: list[Loan] = []
         self._unsubscribes: list[Callable[[], None]] = []
@@ -53,23 +60,27 @@ class HandBack:
     async def async_load(self) -> None:
         """Take over what an earlier run left, and start giving it back."""
         assert self._store is not None
-        earlier = self.hass.data.setdefault(_HAND_BACKS, {}).get(self._entry_id)
+        earlier = self.hass.data.setdefault(HAND_BACKS, {}).get(self._entry_id)
         left = await earlier.async_retire() if earlier else []
         try:
             items = await self._store.async_load(restore_record.from_dict) or left
         except OSError as error:
             # The file must stay as it is, so nothing can be stored. The house still needs heat.
             self.forget_store()
-            await self._async_begin(left or restore_record.safe_guess(self._config))
+            await self._async_begin(left or self._safe_guess())
             raise ConfigEntryNotReady(
                 translation_domain=DOMAIN,
                 translation_key="storage_failed",
                 translation_placeholders={"cause": str(error)},
             ) from error
         if not items and self._store.was_unreadable:
-            items = restore_record.safe_guess(self._config)
+            items = self._safe_guess()
             await self._store.async_save(restore_record.to_dict(items))
         await self._async_begin(items)
+
+    def _safe_guess(self) -> list[Item]:
+        dial = self._bridge.dial(Companion.ROOM_TARGET)
+        return restore_record.safe_guess(self._config, dial.entity_id if dial else None)
 
     async def _async_begin(self, items: list[Item]) -> None:
         self._loans = [Loan.of(self.hass, self._config, item) for item in items]
@@ -121,10 +132,20 @@ class HandBack:
         if loan and loan.set_floor(value_c, self._now_s()):
             await self._async_save()
 
-    def release(self) -> None:
-        """Everything is due."""
+    def found(self, role: Role, knob: Knob[Any]) -> Any:
+        """How an entity was set before we changed it."""
+        loan = self._find(role, knob)
+        return loan.item.value if loan else None
+
+    def owed(self, role: Role, knob: Knob[Any]) -> Any:
+        """The value that an entity gets back, if we have changed it."""
+        loan = self._find(role, knob)
+        return loan.target if loan else None
+
+    def release(self, role: Role | None = None) -> None:
+        """What we hold in one role is due, or everything."""
         for loan in self._loans:
-            loan.in_use = False
+            loan.in_use = loan.in_use and role not in (None, loan.item.role)
 
     async def async_give_back(self) -> None:
         """Write what differs, and forget what has held. The caller holds the lock."""
@@ -136,6 +157,15 @@ class HandBack:
             loan.item.role in (Role.PROHIBIT, Role.SETPOINT) for loan in due if loan not in done
         ):
             done = [loan for loan in done if loan.item.role not in (Role.MODE, Role.SERVER_CONTROL)]
+        # Room mode is known for ours by the target, so that goes only after the mode has.
+        if any(
+            loan.knob.value in (None, loan.room_option) for loan in self._modes if loan not in done
+        ):
+            done = [
+                loan
+                for loan in done
+                if loan.item.role is not Role.ROOM_TARGET or self._found_in_room_mode
+            ]
         if done:
             self._loans = [loan for loan in self._loans if loan not in done]
             self._watch()
@@ -184,15 +214,20 @@ class HandBack:
         if self._is_back(loan):
             return loan.settled(now_s)
         loan.away_s = now_s
-        if loan.knob.state is None or loan.target is None:
+        cut_off = self._bridge.cuts_off(loan.knob.entity_id)
+        if loan.knob.state is None or loan.target is None or cut_off:
             return self._is_abandoned(loan, now_s)
-        if not self._awaits_mode(loan, now_s) and loan.may_retry(now_s):
+        waits = self._awaits_mode(loan, now_s) or self._guards_the_rest(loan)
+        if not waits and loan.may_retry(now_s):
             await loan.async_try(now_s)
         return False
 
     def _is_back(self, loan: Loan) -> bool:
         """Whether it has its former value, or is no longer ours to set."""
         role, knob, found = loan.item.role, loan.knob, loan.item.value
+        if self._bridge.cuts_off(knob.entity_id) and knob.state is not None:
+            # What it shows is from before the outage.
+            return False
         if knob.state is not None and loan.target is not None and knob.holds(loan.target):
             return True
         if role is Role.SETPOINT and found == 0 and knob.holds(found):
@@ -205,31 +240,53 @@ class HandBack:
         if role is Role.SERVER_CONTROL:
             # We never switch off what we found on, so whoever did has the last word.
             return found is True
-        if role in (Role.SETPOINT, Role.MODE) and self._left_flow_mode():
+        if role is Role.MODE:
+            return self._is_their_mode(loan)
+        return (role is Role.SETPOINT and self._left_flow_mode()) or loan.taken_over
+
+    @property
+    def _modes(self) -> list[Loan]:
+        """The unit's mode, without a selector that was once taken for it."""
+        modes = self._config.profile.modes
+        return [
+            loan
+            for loan in self._loans
+            if isinstance(loan.knob, Selector) and not modes.is_foreign(loan.knob.options)
+        ]
+
+    @property
+    def _found_in_room_mode(self) -> bool:
+        return all(loan.target == loan.room_option for loan in self._modes)
+
+    def _is_their_mode(self, loan: Loan) -> bool:
+        """A mode that someone else has chosen stays."""
+        if loan in self._modes and self._bridge.activity() in STAND_DOWN:
             return True
-        return loan.taken_over
+        stopped = any(other.item.role is Role.ROOM_TARGET for other in self._loans)
+        return loan.knob.value not in (
+            None,
+            loan.flow_option,
+            loan.room_option if stopped else None,
+        )
 
     def _left_flow_mode(self) -> bool:
-        """A mode that someone chose stays, and a flow write in it could set something else."""
-        config = self._config
-        if config.activity.decode(self.hass.states.get) in (
-            Activity.COOLING,
-            Activity.FLOOR_DRYING,
-        ):
-            return True
-        return any(
-            isinstance(knob := loan.knob, Selector)
-            and knob.value is not None
-            and knob.value != loan.flow_option
-            for loan in self._loans
+        """A flow write in another mode could set something else."""
+        return self._bridge.activity() in STAND_DOWN or any(
+            loan.knob.value not in (None, loan.flow_option) for loan in self._modes
         )
 
     def _awaits_mode(self, loan: Loan, now_s: float) -> bool:
         """After a restart the setpoint may load before the mode, which may not be flow any more."""
         from_disk = loan.item.role is Role.SETPOINT and not loan.written_c
-        modes = (other.knob.value for other in self._loans if other.item.role is Role.MODE)
+        modes = (other.knob.value for other in self._modes)
         unknown = from_disk and None in modes
         return loan.mode_unknown.update(unknown, now_s) < _MODE_PATIENCE_S and unknown
+
+    def _guards_the_rest(self, loan: Loan) -> bool:
+        """While the lease runs, the bridge will undo what we fail to."""
+        others = (other for other in self._loans if other is not loan and not other.in_use)
+        members = (other for other in others if other.item.role is not Role.VALVE)
+        return loan.item.role is Role.LEASE and not all(map(self._is_back, members))
 
     def _is_abandoned(self, loan: Loan, now_s: float) -> bool:
         """Whether an entity has been gone for a day, and the options no longer name it."""
@@ -240,6 +297,7 @@ class HandBack:
             config.prohibit_entity,
             config.server_control_entity,
             *config.valve_entities,
+            *self._bridge.companions(Companion.ROOM_TARGET),
         )
         unwanted = self._store is None or loan.knob.entity_id not in named
         return unwanted and loan.due_s is not None and now_s - loan.due_s > DAY_S
@@ -273,7 +331,7 @@ class HandBack:
     def _watch(self) -> None:
         while self._unsubscribes:
             self._unsubscribes.pop()()
-        known = self.hass.data.setdefault(_HAND_BACKS, {})
+        known = self.hass.data.setdefault(HAND_BACKS, {})
         if not self._loans:
             known.pop(self._entry_id, None)
             return
@@ -296,18 +354,3 @@ class HandBack:
     async def _async_retry(self, _now: datetime | None = None) -> None:
         async with self.lock:
             await self.async_give_back()
-
-
-async def async_remove_heat_pump(hass: HomeAssistant, entry_id: str) -> None:
-    """Delete the restore record, and say so if something could not be given back yet."""
-    if hand_back := hass.data.get(_HAND_BACKS, {}).get(entry_id):
-        async with hand_back.lock:
-            hand_back.forget_store()
-        if entities := ", ".join(hand_back.unreturned):
-            persistent_notification.async_create(
-                hass,
-                f"These entities could not be set back yet: {entities}. {NAME} keeps trying until "
-                "Home Assistant restarts. Check the heat pump's mode, and that heating is allowed.",
-                title=f"{NAME} was removed",
-            )
-    await SafeStore(hass, entry_id, _STORE_NAME).async_remove()

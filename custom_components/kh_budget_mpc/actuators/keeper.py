@@ -55,10 +55,22 @@ class Keeper(Generic[T]):
             return
         seen = self.knob.value
         if self.knob.same(seen, self._expected):
+            if self._unjudged and self.knob.note_held(self._expected):
+                self._strikes_s.clear()
+                self.fault = None
             self._unjudged, self._confirmed = False, True
+        elif (
+            seen is not None
+            and self._unjudged
+            and self._delivered
+            and self.knob.note_kept(self._expected, seen, self._before)
+        ):
+            self.let_go()
         elif seen is not None or not self._delivered:
             untouched = not self._confirmed and self.knob.same(seen, self._before)
-            self._strike(WriteFault.REJECTED if untouched or not self._delivered else WriteFault.RIVAL, now_s)
+            self._strike(
+                WriteFault.REJECTED if untouched or not self._delivered else WriteFault.RIVAL, now_s
+            )
         else:
             self._unjudged = False
 

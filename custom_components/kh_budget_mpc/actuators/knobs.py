@@ -1,4 +1,4 @@
-"""Entities that can be read and set: the common part, switches, valves and the mode selector."""
+"""Entities that can be read and set: the common part, switches, valves, selectors and dials."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from homeassistant.core import HomeAssistant, State, split_entity_id
 from homeassistant.helpers import entity_registry as er
 
 from ..const import LOGGER
+from ..profiles.scale import Scale, as_number
+from .grain import TOLERANCE_K
 
 T = TypeVar("T")
 
@@ -76,6 +78,14 @@ class Knob(EntityRef, ABC, Generic[T]):
         """Whether it is set to `value`."""
         return self.same(self.value, value)
 
+    def note_held(self, value: T) -> bool:
+        """A write has held. True if that explains the misses before it."""
+        return False
+
+    def note_kept(self, asked: T, kept: T, before: T | None) -> bool:
+        """A write has come back as another value. True if that is no fault."""
+        return False
+
     async def _async_call(self, service: str, **data: Any) -> bool:
         entity_id = self.entity_id
         try:
@@ -132,3 +142,46 @@ class Selector(Knob[str]):
     async def async_set(self, value: str) -> bool:
         """Choose an option."""
         return await self._async_call("select_option", option=value)
+
+
+class Dial(Knob[float]):
+    """A number, an input number or a climate's target. Temperatures are in °C."""
+
+    @property
+    def scale(self) -> Scale | None:
+        """An unavailable entity still tells its range."""
+        state = self.hass.states.get(self.entity_id)
+        return Scale.of(self.hass, state) if state else None
+
+    @property
+    def value(self) -> float | None:
+        """What the entity shows."""
+        return self.celsius(self.state)
+
+    def same(self, first: float | None, second: float | None) -> bool:
+        """Whether two temperatures differ by no more than their rounding."""
+        if first is None or second is None:
+            return first is second
+        return abs(first - second) <= TOLERANCE_K
+
+    def to_celsius(self, state: State, shown: float) -> float:
+        """Convert a temperature of this entity, or of any other."""
+        return Scale.of(self.hass, state).to_celsius(shown)
+
+    def celsius(self, state: State | None) -> float | None:
+        """The value of a number or a sensor, or a climate's target."""
+        if state is None:
+            return None
+        climate = state.domain == "climate"
+        shown = as_number(state.attributes.get("temperature") if climate else state.state)
+        return None if shown is None else self.to_celsius(state, shown)
+
+    async def async_set(self, value: float) -> bool:
+        """Write the value as it is."""
+        if (scale := self.scale) is None:
+            return False
+        shown = scale.from_celsius(value)
+        if self.entity_id.startswith("climate."):
+            # Never with an HVAC mode: on some bridges that switches to room control, or off.
+            return await self._async_call("set_temperature", temperature=shown)
+        return await self._async_call("set_value", value=shown)

@@ -11,7 +11,7 @@ from homeassistant.core import HomeAssistant
 
 from ..control.units import DAY_S
 from .config import HeatPumpConfig
-from .knobs import Knob, Selector, Switch
+from .knobs import Dial, Knob, Selector, Switch
 from .restore_record import Item, Role
 from .setpoint import Setpoint
 from .timing import HOUR_S, JITTER_S, MINUTE_S, Spell
@@ -49,6 +49,8 @@ class Loan:
             knob = Setpoint(hass, config, item.entity_id, item.registry_id)
         elif item.role is Role.MODE:
             knob = Selector(hass, item.entity_id, item.registry_id)
+        elif item.role in (Role.ROOM_TARGET, Role.LEASE):
+            knob = Dial(hass, item.entity_id, item.registry_id)
         else:
             knob = Switch(hass, item.entity_id, item.registry_id)
         return cls(item, knob, config)
@@ -57,6 +59,10 @@ class Loan:
     def target(self) -> Any:
         """The value to write, if there is one that can be."""
         item, knob, config = self.item, self.knob, self.config
+        if isinstance(knob, Setpoint) and (scale := knob.scale) and scale.is_offset:
+            # An earlier release took a curve offset for a flow setpoint, and moved it.
+            fits = item.value is not None and scale.min_c <= float(item.value) <= scale.max_c
+            return item.value if fits else None
         if isinstance(knob, Setpoint):
             middle_c = (config.supply_min_c + config.supply_max_c) / 2
             found_c = middle_c if item.value is None else float(item.value)
@@ -71,8 +77,15 @@ class Loan:
     def flow_option(self) -> str | None:
         """The option that we select, if this is the mode."""
         options = self.knob.options if isinstance(self.knob, Selector) else []
-        ours = self.item.flow_option
-        return self.config.profile.modes.flow_option(options, ours or self.config.flow_option)
+        if (ours := self.item.flow_option) in options:
+            return ours
+        return self.config.profile.modes.flow_option(options, self.config.flow_option)
+
+    @property
+    def room_option(self) -> str | None:
+        """The option that we select for a stop by the room thermostat, if this is the mode."""
+        options = self.knob.options if isinstance(self.knob, Selector) else []
+        return self.config.profile.modes.room_option(options)
 
     @property
     def taken_over(self) -> bool:
@@ -109,7 +122,7 @@ class Loan:
     def may_retry(self, now_s: float) -> bool:
         """Attempts never end, but they thin out."""
         profile = self.config.profile
-        slow = profile.cloud or self.item.role is Role.SETPOINT
+        slow = profile.cloud or self.item.role in (Role.SETPOINT, Role.ROOM_TARGET)
         wait_s = profile.confirm_s * 2 ** min(max(self.attempts - 1, 0), 10)
         wait_s = min(wait_s, LONGEST_SLOW_RETRY_S if slow else LONGEST_RETRY_S)
         return bool(now_s - self.tried_s >= wait_s - JITTER_S)
@@ -119,4 +132,7 @@ class Loan:
         self.before = self.knob.value
         self.attempts += 1
         self.tried_s = now_s
-        await self.knob.async_set(self.target)
+        knob = self.knob
+        if isinstance(knob, Setpoint) and knob.scale and knob.scale.is_offset:
+            knob = Dial(knob.hass, knob.entity_id)
+        await knob.async_set(self.target)

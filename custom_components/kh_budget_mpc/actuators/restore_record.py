@@ -18,8 +18,20 @@ class Role(StrEnum):
     PROHIBIT = "prohibit"
     SERVER_CONTROL = "server_control"
     VALVE = "valve"
+    ROOM_TARGET = "room_target"
     SETPOINT = "setpoint"
     MODE = "mode"
+    LEASE = "lease"
+
+
+_KINDS = {
+    Role.ROOM_TARGET: int | float,
+    Role.SETPOINT: int | float | None,
+    Role.MODE: str | None,
+    Role.LEASE: int | float,
+}
+# For a room thermostat whose former target is lost.
+_USUAL_ROOM_C = 21.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +51,7 @@ class Item:
     def __post_init__(self) -> None:
         if not valid_entity_id(self.entity_id) or not isinstance(self.registry_id, str | None):
             raise ValueError(f"not an entity: {self.entity_id}")
-        kinds = {Role.SETPOINT: int | float | None, Role.MODE: str | None}
-        if not isinstance(self.value, kinds.get(self.role, bool)):
+        if not isinstance(self.value, _KINDS.get(self.role, bool)):
             raise ValueError(f"not a value for the {self.role}: {self.value!r}")
         if not isinstance(self.position, int | None):
             raise ValueError(f"not a position: {self.position!r}")
@@ -61,7 +72,7 @@ def from_dict(data: dict[str, Any]) -> list[Item]:
 def as_found(role: Role, knob: Knob[Any], config: HeatPumpConfig) -> Item:
     """How an entity is set now."""
     # Whatever they were, heat must be able to flow when we are gone.
-    value = {Role.PROHIBIT: False, Role.VALVE: True}.get(role, knob.value)
+    value = {Role.PROHIBIT: False, Role.VALVE: True, Role.LEASE: 0.0}.get(role, knob.value)
     options = knob.options if isinstance(knob, Selector) else []
     return Item(
         role=role,
@@ -73,13 +84,14 @@ def as_found(role: Role, knob: Knob[Any], config: HeatPumpConfig) -> Item:
     )
 
 
-def safe_guess(config: HeatPumpConfig) -> list[Item]:
+def safe_guess(config: HeatPumpConfig, room_target: str | None = None) -> list[Item]:
     """For a record that exists but cannot be read: undo all that we might have done."""
     prohibits = config.allow_prohibit
-    wanted: list[tuple[Role, str | None, bool | None]] = [
+    wanted: list[tuple[Role, str | None, float | None]] = [
         (Role.PROHIBIT, config.prohibit_entity if prohibits else None, False),
         (Role.SERVER_CONTROL, config.server_control_entity if prohibits else None, False),
         *((Role.VALVE, valve, True) for valve in config.valve_entities),
+        (Role.ROOM_TARGET, room_target if config.allow_room_stop else None, _USUAL_ROOM_C),
         (Role.SETPOINT, config.setpoint_entity, None),
         (Role.MODE, config.mode_entity, None),
     ]

@@ -80,6 +80,12 @@ def _canonical(values: Iterable[Any]) -> frozenset[str | float]:
     return frozenset(plain(t) if (number := as_number(t)) is None else number for t in texts)
 
 
+def is_on(text: str) -> bool:
+    """Whether a flag is set, be it binary, a number or a word."""
+    number = as_number(text)
+    return plain(text) in _YES if number is None else number > 0
+
+
 @dataclass(frozen=True, kw_only=True)
 class ActivityDecoder:
     """Reads the status, the two flags and the mode selector, of which any may be left out."""
