@@ -7,11 +7,11 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.planning.qp import Problem, Solution
+from custom_components.kh_budget_mpc.control.planning.qp import QuadraticProgram, Solution
 from custom_components.kh_budget_mpc.control.units import Array
 
 
-def _numbers(problem: Problem) -> dict[str, Array]:
+def _numbers(problem: QuadraticProgram) -> dict[str, Array]:
     """Everything that changes between steps. The gain does too, with each hourly refit."""
     return {
         "gain": problem.gain.reshape(problem.free_c.size, -1),
@@ -22,7 +22,7 @@ def _numbers(problem: Problem) -> dict[str, Array]:
     }
 
 
-def _build(problem: Problem, given: dict[str, Any]) -> tuple[Any, Any]:
+def _build(problem: QuadraticProgram, given: dict[str, Any]) -> tuple[Any, Any]:
     """Fully vectorised, with no variable or constraint that the optimum does not need."""
     inputs = cp.Variable(problem.linear_cost.size, nonneg=True)
     slack_k = cp.Variable(problem.free_c.size)
@@ -38,13 +38,13 @@ def _build(problem: Problem, given: dict[str, Any]) -> tuple[Any, Any]:
     return cp.Problem(cp.Minimize(cost), constraints), inputs
 
 
-def _solution(problem: Problem, program: Any, inputs: Any) -> Solution:
+def _solution(problem: QuadraticProgram, program: Any, inputs: Any) -> Solution:
     planned = inputs.value.reshape(problem.linear_cost.shape)
     outputs_c = problem.free_c + np.tensordot(problem.gain, planned, 2)
     return Solution(planned, outputs_c, float(program.value))
 
 
-def solve_rebuilt(problem: Problem, backend: str) -> Solution:
+def solve_rebuilt(problem: QuadraticProgram, backend: str) -> Solution:
     """Build the CVXPY problem from numbers, every time."""
     program, inputs = _build(problem, _numbers(problem))
     program.solve(solver=cp.PIQP, backend=backend)
@@ -54,12 +54,12 @@ def solve_rebuilt(problem: Problem, backend: str) -> Solution:
 class Parametrised:
     """Compile once, and then only set parameters. The slack weight and Q stay constants."""
 
-    def __init__(self, like: Problem, backend: str) -> None:
+    def __init__(self, like: QuadraticProgram, backend: str) -> None:
         self._backend = backend
         self._parameters = {name: cp.Parameter(v.shape) for name, v in _numbers(like).items()}
         self._program, self._inputs = _build(like, self._parameters)
 
-    def solve(self, problem: Problem) -> Solution:
+    def solve(self, problem: QuadraticProgram) -> Solution:
         """Solve a problem of the same shape."""
         for name, values in _numbers(problem).items():
             self._parameters[name].value = values

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from statistics import median
 from typing import Any
 
-from custom_components.kh_budget_mpc.control.planning.qp import Problem, Solution, solve
+from custom_components.kh_budget_mpc.control.planning.qp import QuadraticProgram, Solution, solve
 from simulation_harness.errors import RunError
 
 from .sections import BenchOptions
@@ -41,7 +41,7 @@ def _race(seed: int, *, electricity: bool) -> dict[str, Any]:
     ]
     shared = problems[0].quadratic_cost
     problems = [replace(p, slack_weight=5.0, quadratic_cost=shared) for p in problems]
-    solvers: dict[str, Callable[[Problem], Solution]] = {"ours": solve}
+    solvers: dict[str, Callable[[QuadraticProgram], Solution]] = {"ours": solve}
     for backend in _BACKENDS:
         solvers[f"parametrised {backend}"] = Parametrised(problems[0], backend).solve
         solvers[f"rebuilt {backend}"] = partial(solve_rebuilt, backend=backend)

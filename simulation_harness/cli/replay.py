@@ -49,7 +49,7 @@ def _solve(data: dict[str, Any], hub_plan: dict[str, Any] | None) -> dict[str, A
         drives = sqp.solve(ValveProblem.from_dict(data["last_problem"]))
         result = {"objective": drives.objective, "first_inputs": drives.drive_k[0]}
     else:
-        solution = planner.solve(planner.Problem.from_dict(data["last_problem"]))
+        solution = planner.solve(planner.QuadraticProgram.from_dict(data["last_problem"]))
         result = {"objective": solution.objective, "first_inputs": solution.inputs[0]}
         if hub_plan:
             result["max_input_difference"] = np.abs(solution.inputs - hub_plan["inputs"]).max()

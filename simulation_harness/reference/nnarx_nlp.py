@@ -13,7 +13,7 @@ from custom_components.kh_budget_mpc.control.learning.predictors.nnarx import (
     NnarxModel,
 )
 from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
-from custom_components.kh_budget_mpc.control.planning.qp import Problem
+from custom_components.kh_budget_mpc.control.planning.qp import QuadraticProgram
 from custom_components.kh_budget_mpc.control.units import Array
 from simulation_harness.errors import RunError
 
@@ -26,7 +26,9 @@ class NnarxProgram:
     The outputs are the rooms, as in the paper's one-zone case.
     """
 
-    def __init__(self, model: NnarxModel, past: Dataset, weather: Array, problem: Problem) -> None:
+    def __init__(
+        self, model: NnarxModel, past: Dataset, weather: Array, problem: QuadraticProgram
+    ) -> None:
         steps, input_count = problem.linear_cost.shape
         rooms = past.zone_count
         self._opti = opti = ca.Opti()

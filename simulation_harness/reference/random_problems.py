@@ -7,7 +7,7 @@ import numpy as np
 from custom_components.kh_budget_mpc.control.account.budget import bound_shift_k
 from custom_components.kh_budget_mpc.control.learning.predictors.arx import PlainArx
 from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
-from custom_components.kh_budget_mpc.control.planning.qp import Problem
+from custom_components.kh_budget_mpc.control.planning.qp import QuadraticProgram
 from custom_components.kh_budget_mpc.control.units import STEP_H, Array
 
 from .paper_qp import PaperProblem
@@ -77,7 +77,7 @@ def _random_house(
     return smear[0] * (np.eye(2 * zones) + flows), smear[1] * heat, smear[2] * weather
 
 
-def condense(paper: PaperProblem) -> Problem:
+def condense(paper: PaperProblem) -> QuadraticProgram:
     """The same problem as the hub would pose it, through the integration's own ARX."""
     lags, states, input_count = paper.b.shape
     by_driver = np.concatenate([paper.b, paper.e], axis=2)
@@ -92,7 +92,7 @@ def condense(paper: PaperProblem) -> Problem:
         floor_zones=tuple(range(states - len(paper.g))),
     )
     prediction = model.predict(past, paper.weather[lags - 1 :], np.zeros_like(paper.input_max))
-    return Problem(
+    return QuadraticProgram(
         free_c=prediction.free_c @ paper.g.T,
         gain=np.ascontiguousarray(np.einsum("ys,isju->iyju", paper.g, prediction.gain)),
         lower_c=paper.lower_c - paper.delta_k,

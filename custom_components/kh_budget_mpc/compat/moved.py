@@ -23,6 +23,7 @@ MOVED = {
     "control.objectives": "control.planning.objectives",
     "control.observer": "control.steering.observer",
     "control.planner": "control.planning.qp",
+    "control.planner:Problem": "control.planning.qp:QuadraticProgram",
     "control.predictors": "control.learning.predictors",
     "control.predictors.base:Dataset": "control.measure.dataset",
     "control.predictors.siblings": "control.measure.siblings",

@@ -23,7 +23,7 @@ from .planning.context import PlanContext
 from .planning.heat_planner import HeatPlanner
 from .planning.intent import intent
 from .planning.objectives import stage_weights
-from .planning.qp import Problem, SolveError
+from .planning.qp import QuadraticProgram, SolveError
 from .planning.valves.planner import ValvePlanner
 from .results import Decision, Plan, Reason, Shortfall, Status
 from .settings import Objective, Settings
@@ -80,7 +80,7 @@ class Controller:
         return self.learner.margins
 
     @property
-    def last_problem(self) -> Problem | None:
+    def last_problem(self) -> QuadraticProgram | None:
         """The last QP that was put to the solver."""
         return getattr(self._planner, "last_problem", None)
 

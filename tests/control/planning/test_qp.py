@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from custom_components.kh_budget_mpc.control.learning.predictors.base import toeplitz_gain
-from custom_components.kh_budget_mpc.control.planning.qp import Problem, SolveError, solve
+from custom_components.kh_budget_mpc.control.planning.qp import QuadraticProgram, SolveError, solve
 
 STEPS = 24
-COOLING_HOUSE = Problem(
+COOLING_HOUSE = QuadraticProgram(
     free_c=21 - 0.1 * np.arange(STEPS)[:, None],
     gain=toeplitz_gain(0.05 * 0.97 ** np.arange(STEPS)[:, None, None]),
     lower_c=np.full((STEPS, 1), 21.0),
@@ -51,6 +51,6 @@ def test_a_stored_problem_gives_the_same_plan():
     problem = replace(
         COOLING_HOUSE, block_starts=(0, 1, 2, 12), upper_c=np.full((STEPS, 1), np.inf)
     )
-    stored = Problem.from_dict(json.loads(json.dumps(problem.to_dict(), allow_nan=False)))
+    stored = QuadraticProgram.from_dict(json.loads(json.dumps(problem.to_dict(), allow_nan=False)))
 
     assert np.array_equal(solve(stored).inputs, solve(problem).inputs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -19,7 +20,7 @@ _RATED_SUPPLY_C, _RATED_OUTDOOR_C = 35.0, 2.0
 # 1 / COP at the rating point, then its rise per kelvin of supply and of outdoor cold. These give
 # COP 4.0 at 7/35 °C, 2.9 at −7/35 °C and 3.1 at 7/45 °C, typical of air-to-water inverters.
 _INVERSE_COP = (0.285, 0.007, 0.007)
-_INVERSE_COP_SIGMA = np.array([0.1, 0.002, 0.002])
+_SIGMA = (0.1, 0.002, 0.002)
 _MIN_INVERSE_COP = 0.12
 # The planner may ask for this much more than was ever seen, so that it finds the real limit.
 _HEADROOM = 1.2
@@ -118,7 +119,7 @@ class HeatPumpModel:
             return model
         rise_k = history.column("supply_c") - room_c
         model = model._with_emitter(fill_gaps(heat_kw[:, None])[:, 0], running_kw, rise_k, running)
-        return model._with_cop(history, running_kw, running)
+        return model._with_cop(history, running)
 
     def to_dict(self) -> dict[str, Any]:
         """The model as JSON values."""
@@ -155,27 +156,38 @@ class HeatPumpModel:
             lag_h=lag_h,
         )
 
-    def _with_cop(
-        self, history: History, running_kw: Array, running: np.typing.NDArray[np.bool_]
-    ) -> HeatPumpModel:
-        ratio = history.column("running_power_kw") / np.where(running, running_kw, np.nan)
+    def _with_cop(self, history: History, running: np.typing.NDArray[np.bool_]) -> HeatPumpModel:
+        heat_kw = np.where(running, history.column("running_heat_kw"), np.nan)
+        ratio = history.column("running_power_kw") / heat_kw
         # Anything else is a booster heater, or a meter that is not the heat pump's.
         plausible = (ratio > 0.08) & (ratio < 0.9)
         if plausible.sum() < _MIN_RUNNING_STEPS:
             return self
-        supply_k = history.column("supply_c") - _RATED_SUPPLY_C
-        cold_k = _RATED_OUTDOOR_C - history.column("outdoor_c")
-        rows = np.column_stack([np.ones(len(ratio)), supply_k, cold_k])[plausible]
-        noise = 0.1
-        rated, per_supply, per_cold = ridge(
-            rows / noise, ratio[plausible] / noise, np.array(_INVERSE_COP), _INVERSE_COP_SIGMA
-        ).tolist()
+        rated, per_supply, per_cold = fit_inverse_cop(
+            history, plausible, (_RATED_SUPPLY_C, _RATED_OUTDOOR_C), _INVERSE_COP, _SIGMA, 0.1
+        )
         return replace(
             self,
             rated_inverse_cop=rated,
             inverse_cop_per_supply_k=max(per_supply, 0.002),
             inverse_cop_per_cold_k=max(per_cold, 0.0),
         )
+
+
+def fit_inverse_cop(
+    history: History,
+    known: np.typing.NDArray[np.bool_],
+    centre: Sequence[float],
+    prior: Sequence[float],
+    sigma: Sequence[float],
+    noise: float,
+) -> list[float]:
+    """1 / COP at `centre`, and its rise with supply, with cold and, given a third, with load."""
+    names = ("supply_c", "outdoor_c", "running_heat_kw", "running_power_kw")
+    values = np.column_stack([history.column(name)[known] for name in names])
+    causes = (values[:, : len(centre)] - centre) * (1, -1, 1)[: len(centre)]
+    rows, ratio = np.column_stack([np.ones(len(values)), causes]), values[:, 3] / values[:, 2]
+    return list(ridge(rows / noise, ratio / noise, np.array(prior), np.array(sigma)).tolist())
 
 
 def _row_mean(values: Array) -> Array:

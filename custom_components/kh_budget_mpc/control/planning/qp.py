@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import piqp
@@ -17,8 +17,25 @@ class SolveError(Exception):
     """The problem has no usable solution; the message says why."""
 
 
+@dataclass(frozen=True)
+class Replayable:
+    """A problem that diagnostics can carry, to be solved again elsewhere."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The problem as JSON values, exactly."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {key: list(v) if isinstance(v, tuple) else v for key, v in values.items()}
+        return {key: pack(v) if isinstance(v, np.ndarray) else v for key, v in values.items()}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        """The inverse of `to_dict`."""
+        values = {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}
+        return cls(**{key: unpack(v) if isinstance(v, dict) else v for key, v in values.items()})
+
+
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class QuadraticProgram(Replayable):
     """Minimise c·u + ½ uᵀQu + ρ Σ s², with lower − s ≤ free + gain·u ≤ upper + s, 0 ≤ u ≤ max.
 
     With `block_starts`, inputs hold from each listed step to the next, and the bounds are
@@ -34,21 +51,29 @@ class Problem:
     input_max: Array  # (N, U)
     quadratic_cost: Array | None = None  # (N·U, N·U)
     block_starts: tuple[int, ...] | None = None
+    # L hard limits in each step: limit_factors · u ≤ limit_max.
+    limit_factors: Array | None = None  # (N, L, U)
+    limit_max: Array | None = None  # (N, L)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The problem as JSON values, exactly."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        values["block_starts"] = self.block_starts and list(self.block_starts)
-        return {key: pack(v) if isinstance(v, np.ndarray) else v for key, v in values.items()}
+    @property
+    def blocks(self) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
+        """The first step and the length of each move."""
+        starts = np.array(self.block_starts or range(len(self.gain)))
+        return starts, np.diff(starts, append=len(self.gain))
 
-    @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> Problem:
-        """The inverse of `to_dict`."""
-        values: dict[str, Any] = {
-            key: unpack(v) if isinstance(v, dict) else v for key, v in stored.items()
-        }
-        values["block_starts"] = values["block_starts"] and tuple(values["block_starts"])
-        return cls(**values)
+    def outputs_c(self, inputs: Array) -> Array:
+        """The (N, Y) outputs under (N, U) inputs."""
+        return self.free_c + np.tensordot(self.gain, inputs, 2)
+
+    def limit_rows(self) -> tuple[Array, Array]:
+        """The limits as rows · moves ≤ most. A block keeps the tightest of its steps."""
+        starts = self.blocks[0]
+        moves, inputs = len(starts), self.gain.shape[3]
+        if self.limit_factors is None or self.limit_max is None:
+            return np.empty((0, moves * inputs)), np.empty(0)
+        factors = np.maximum.reduceat(self.limit_factors, starts)
+        rows = np.einsum("bc,blu->blcu", np.eye(moves), factors).reshape(-1, moves * inputs)
+        return rows, np.minimum.reduceat(self.limit_max, starts).ravel()
 
 
 @dataclass(frozen=True)
@@ -60,15 +85,13 @@ class Solution:
     objective: float
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: QuadraticProgram) -> Solution:
     """Solve the problem, or raise SolveError."""
     steps, outputs, _, inputs = problem.gain.shape
     gain, linear, quadratic = problem.gain, problem.linear_cost, problem.quadratic_cost
     lower_k, upper_k = problem.lower_c - problem.free_c, problem.upper_c - problem.free_c
-    input_max, lengths = problem.input_max, np.ones(steps, dtype=int)
+    input_max, (starts, lengths) = problem.input_max, problem.blocks
     if problem.block_starts is not None:
-        starts = np.array(problem.block_starts)
-        lengths = np.diff(starts, append=steps)
         ends = starts + lengths - 1
         gain = np.add.reduceat(gain[ends], starts, axis=2)
         lower_k, upper_k = lower_k[ends], upper_k[ends]
@@ -85,10 +108,10 @@ def solve(problem: Problem) -> Solution:
         linear=linear.ravel(),
         quadratic=quadratic,
         input_max=input_max.ravel(),
+        limits=problem.limit_rows(),
     ).optimum()
     planned = np.repeat(moves.reshape(-1, inputs), lengths, axis=0)
-    moved_k = problem.gain.reshape(steps * outputs, -1) @ planned.ravel()
-    return Solution(planned, problem.free_c + moved_k.reshape(steps, outputs), objective)
+    return Solution(planned, problem.outputs_c(planned), objective)
 
 
 @dataclass(frozen=True)
@@ -102,6 +125,7 @@ class _Condensed:
     linear: Array
     quadratic: Array | None
     input_max: Array
+    limits: tuple[Array, Array]
 
     def optimum(self) -> tuple[Array, float]:
         """Solve without the rows that are unlikely to matter, and again if one of them did."""
@@ -133,11 +157,12 @@ class _Condensed:
         hessian[extra, extra] = weights
         if self.quadratic is not None:
             hessian[:moves, :moves] += self.quadratic
-        matrix = limits_k = None
+        matrix, least = np.zeros((len(self.limits[1]), size)), -self.limits[1]
+        matrix[:, :moves] = -self.limits[0]
         if crossed.any():
             slack = np.eye(len(gain))[crossed]
-            matrix = np.asfortranarray(np.block([[gain[crossed], slack], [-gain[crossed], slack]]))
-            limits_k = np.concatenate([lower_k[crossed], -upper_k[crossed]])
+            matrix = np.block([[matrix], [gain[crossed], slack], [-gain[crossed], slack]])
+            least = np.concatenate([least, lower_k[crossed], -upper_k[crossed]])
             lower_k[crossed], upper_k[crossed] = 0.0, np.inf
 
         solver = piqp.DenseSolver()
@@ -146,8 +171,8 @@ class _Condensed:
         solver.setup(
             hessian,
             np.concatenate([self.linear, np.zeros(len(gain))]),
-            G=matrix,
-            h_l=limits_k,
+            G=np.asfortranarray(matrix) if len(least) else None,
+            h_l=least if len(least) else None,
             x_l=np.concatenate([np.zeros(moves), lower_k]),
             x_u=np.concatenate([self.input_max, upper_k]),
         )

@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..units import Array
-from .qp import Problem, Solution, solve
+from .qp import QuadraticProgram, Solution, solve
 
 _ITERATIONS = 20
 _TOLERANCE = 1e-4
 
 
 def solve_sequentially(
-    linearise: Callable[[Array], Problem], start: Array
-) -> tuple[Problem, Solution]:
+    linearise: Callable[[Array], QuadraticProgram], start: Array
+) -> tuple[QuadraticProgram, Solution]:
     """Improve the admissible inputs `start` until a QP promises next to nothing more.
 
     A cost on the length of the step stands in for the curvature that the linearisation lacks.
@@ -39,7 +39,7 @@ def solve_sequentially(
     return problem, best
 
 
-def _held_near(problem: Problem, inputs: Array, stiffness: float) -> Problem:
+def _held_near(problem: QuadraticProgram, inputs: Array, stiffness: float) -> QuadraticProgram:
     quadratic = stiffness * np.eye(inputs.size)
     if problem.quadratic_cost is not None:
         quadratic += problem.quadratic_cost
@@ -47,12 +47,11 @@ def _held_near(problem: Problem, inputs: Array, stiffness: float) -> Problem:
     return replace(problem, linear_cost=linear, quadratic_cost=quadratic)
 
 
-def _outcome(problem: Problem, inputs: Array) -> Solution:
+def _outcome(problem: QuadraticProgram, inputs: Array) -> Solution:
     """What these inputs cost; exact when the problem was linearised at them."""
-    outputs_c = problem.free_c + np.tensordot(problem.gain, inputs, 2)
+    outputs_c = problem.outputs_c(inputs)
     slack_k = np.maximum(np.maximum(problem.lower_c - outputs_c, outputs_c - problem.upper_c), 0)
-    starts = np.array(problem.block_starts or range(len(inputs)))
-    lengths = np.diff(starts, append=len(inputs))
+    starts, lengths = problem.blocks
     discomfort = lengths @ (slack_k[starts + lengths - 1] ** 2).sum(axis=1)
     cost = np.vdot(problem.linear_cost, inputs) + problem.slack_weight * discomfort
     if problem.quadratic_cost is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...learning.heat_pump import HeatPumpModel
+from ...learning.heat_pump import HeatPumpModel, fit_inverse_cop
 from ...measure.history import History
 from ...measure.siblings import like_the_rest
 from ...series import ridge
@@ -79,15 +79,14 @@ def fit_cop_with_load(history: History, heat_pump: HeatPumpModel) -> tuple[Array
     values = np.column_stack([supply_c, outdoor_c, heat_kw])[known]
     # 1 / COP is nearly linear and the COP is not, so its line must touch where we run now.
     usual = values[-STEPS_PER_DAY:].mean(axis=0)
-    rows = np.column_stack([np.ones(len(values)), values - usual]) / _INVERSE_COP_NOISE
-    slopes = heat_pump.inverse_cop_per_supply_k, -heat_pump.inverse_cop_per_cold_k
-    prior = np.array([heat_pump.inverse_cop(usual[0], usual[1]), *slopes, 0.0])
-    sigma = np.array([0.1, 0.003, 0.003, 0.05 / usual[2]])
-    fitted = ridge(rows, 1 / cop[known] / _INVERSE_COP_NOISE, prior, sigma)
+    slopes = heat_pump.inverse_cop_per_supply_k, heat_pump.inverse_cop_per_cold_k
+    prior = float(heat_pump.inverse_cop(usual[0], usual[1])), *slopes, 0.0
+    sigma = 0.1, 0.003, 0.003, 0.05 / usual[2]
+    fitted = fit_inverse_cop(history, known, usual.tolist(), prior, sigma, _INVERSE_COP_NOISE)
     inverse = max(float(fitted[0]), 1 / _MAX_COP)
     per_kw = min(max(float(fitted[3]), 0.0), _MAX_LOAD_SHARE * inverse / usual[2])
     unloaded_cop = 1 / (inverse - per_kw * usual[2])
-    line = -fitted[1:3] * unloaded_cop**2
+    line = np.array([-fitted[1], fitted[2]]) * unloaded_cop**2
     line[0] = min(line[0], _FLATTEST_PER_K)
     return np.append(unloaded_cop - line @ usual[:2], line), per_kw
 

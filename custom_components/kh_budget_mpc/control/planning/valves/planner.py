@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
-from numpy.typing import NDArray
 
 from ...results import Plan
 from ...settings import Objective, Settings
 from ...units import STEP_H, STEP_S, Array
+from ..builder import Builder
 from ..context import PlanContext
+from ..qp import QuadraticProgram, Solution
+from ..warmth import put_warmth_first
 from .hydraulics import cop_lines, fit_cop, fit_cop_with_load, loop_kw_per_k, typical_kw_per_k
 from .problem import MAIN_LOOP_SHARE, MIN_LIFT_K, ValveProblem
-from .sqp import ValveSolution, solve
-
-_Steps = NDArray[np.int_]
+from .sqp import solve
 
 _SHUT_BELOW_K = 0.02
-_CONFLICT_K = 0.05
+# An input that is no loop gets a sink so cold that it never asks anything of the supply.
+_NO_SINK_C = -1000.0
 
 
 def sink_states(settings: Settings) -> list[int]:
@@ -40,24 +39,32 @@ class ValvePlanner:
 
     def plan(self, context: PlanContext) -> Plan:
         """The cheapest drives within the adapted bounds; raises SolveError."""
-        steps = len(context.stage_weights)
-        starts = np.array(context.block_starts or range(steps))
-        lengths = np.diff(starts, append=steps)
-        problem = self.last_problem = self._problem(context, starts, lengths)
-        solution = solve(problem)
-        if self._settings.tuning.capped_account:
-            solution = self._put_warmth_first(problem, solution, lengths)
+        free_c, gain, lower_c, upper_c = context.outputs()
+        builder = Builder({"drive": np.full(gain.shape[2:], np.inf)})
+        builder.bound(free_c, {"drive": gain}, lower_c, upper_c)
+        program = builder.build(self._settings.tuning.slack_weight, context.block_starts)
+        kw_per_k = self._loops(context)
+        guess_k = _guess_k(context, program)
 
-        drive_k = np.repeat(solution.drive_k, lengths, axis=0)
+        def solved(program: QuadraticProgram, flat: bool) -> Solution:
+            nonlocal guess_k
+            self.last_problem = self._problem(context, program, kw_per_k, guess_k, flat)
+            found = solve(self.last_problem)
+            guess_k = found.drive_k
+            inputs = np.repeat(guess_k, program.blocks[1], axis=0)
+            return Solution(inputs, program.outputs_c(inputs), found.objective)
+
+        solution = put_warmth_first(program, solved(program, False), solved, self._settings)
+        drive_k = solution.inputs[:, builder.columns["drive"]]
         drive_k[drive_k < _SHUT_BELOW_K] = 0.0
         states_c = context.prediction.states_c(drive_k)
         sinks_c = np.vstack([context.past.states_c[-1], states_c[:-1]])[:, self._sinks]
-        supply_c = self._supply_c(context, drive_k, sinks_c, problem.kw_per_k)
+        supply_c = self._supply_c(context, drive_k, sinks_c, kw_per_k)
         lift_k = np.maximum(supply_c[:, None] - sinks_c, MIN_LIFT_K)
         return Plan(
             start_s=context.outlook.start_s,
             inputs=drive_k,
-            heat_kw=drive_k @ problem.kw_per_k,
+            heat_kw=drive_k @ kw_per_k,
             comfort_c=states_c @ context.comfort_map.T,
             lower_c=context.lower_c,
             upper_c=context.upper_c,
@@ -66,9 +73,25 @@ class ValvePlanner:
             duty=np.minimum(drive_k / lift_k, 1.0),
         )
 
-    def _problem(self, context: PlanContext, starts: _Steps, lengths: _Steps) -> ValveProblem:
-        """One move per block. Bounds hold at a block's end, weighted by its length."""
+    def _loops(self, context: PlanContext) -> Array:
+        """Each loop's heat per kelvin of drive. As printed, all are alike."""
+        if (learned := loop_kw_per_k(context.history)) is not None:
+            self._kw_per_k = learned
+        kw_per_k = typical_kw_per_k(len(self._sinks)) if self._kw_per_k is None else self._kw_per_k
+        guarded = self._settings.tuning.guarded_learning
+        return kw_per_k if guarded else np.full_like(kw_per_k, kw_per_k.mean())
+
+    def _problem(
+        self,
+        context: PlanContext,
+        program: QuadraticProgram,
+        kw_per_k: Array,
+        guess_k: Array | None,
+        flat: bool,
+    ) -> ValveProblem:
+        """The program by blocks, with the supply temperature and the cost of heat added."""
         tuning, limits = self._settings.tuning, self._settings.heat_pump
+        (starts, lengths), others = program.blocks, (0, program.gain.shape[3] - len(kw_per_k))
 
         def mean(values: Array) -> Array:
             return np.asarray((np.add.reduceat(values, starts).T / lengths).T)
@@ -77,40 +100,42 @@ class ValvePlanner:
             return np.add.reduceat(gain, starts, axis=2).reshape(-1, len(starts) * gain.shape[3])
 
         ends, scale = starts + lengths - 1, np.sqrt(lengths)[:, None]
-        free_c, gain, lower_c, upper_c = (values[ends] for values in context.outputs())
         # During a step, a loop works against the temperature that the step began with.
         sink_free_c = np.vstack([context.past.states_c[-1], context.prediction.free_c[:-1]])
         sink_gain = np.roll(context.prediction.gain[:, self._sinks], 1, axis=0)
-        sink_gain[0] = 0.0
+        sink_gain[0], floor_c = 0.0, mean(sink_free_c[:, self._sinks])
 
-        if (learned := loop_kw_per_k(context.history)) is not None:
-            self._kw_per_k = learned
-        kw_per_k = typical_kw_per_k(len(self._sinks)) if self._kw_per_k is None else self._kw_per_k
         max_kw = limits.heat_max_kw
-        if not tuning.guarded_learning:
-            kw_per_k = np.full_like(kw_per_k, kw_per_k.mean())
-        elif self._kw_per_k is not None:
+        if tuning.guarded_learning and self._kw_per_k is not None:
             max_kw = context.heat_pump.flat_out_kw(limits)
         weight, offset, slope = (mean(values) for values in self._costs(context))
         # A negative price pays for heat, but must not reward making it badly.
         offset = np.where(weight < 0, offset + slope * limits.supply_min_c, offset)
+        slope = np.where(weight < 0, 0.0, slope)
+        if flat:
+            weight = np.full_like(weight, np.abs(weight) @ lengths / lengths.sum())
+        limit_rows, limit_max = program.limit_rows()
         return ValveProblem(
-            free_c=(free_c * scale).ravel(),
-            gain=by_move(gain * scale[:, :, None, None]),
-            lower_c=(lower_c * scale).ravel(),
-            upper_c=(upper_c * scale).ravel(),
-            slack_weight=tuning.slack_weight,
-            floor_free_c=mean(sink_free_c[:, self._sinks]),
-            floor_gain=by_move(mean(sink_gain)),
-            kw_per_k=kw_per_k,
+            free_c=(program.free_c[ends] * scale).ravel(),
+            gain=by_move(program.gain[ends] * scale[:, :, None, None]),
+            lower_c=(program.lower_c[ends] * scale).ravel(),
+            upper_c=(program.upper_c[ends] * scale).ravel(),
+            slack_weight=program.slack_weight,
+            floor_free_c=np.pad(floor_c, ((0, 0), others), constant_values=_NO_SINK_C),
+            floor_gain=by_move(np.pad(mean(sink_gain), ((0, 0), others) * 2)),
+            kw_per_k=np.pad(kw_per_k, others),
             weight=weight * lengths / kw_per_k.mean(),
             cop_offset=offset,
-            cop_slope=np.where(weight < 0, 0.0, slope),
+            cop_slope=slope,
             heat_max_kw=np.full(len(starts), max_kw or np.inf),
             supply_min_c=limits.supply_min_c,
             supply_max_c=limits.supply_max_c,
             inverse_cop_per_kw=self._inverse_cop_per_kw,
-            guess_k=_guess_k(context, starts),
+            guess_k=guess_k,
+            linear_cost=np.add.reduceat(program.linear_cost, starts),
+            input_max=np.minimum.reduceat(program.input_max, starts),
+            limit_rows=limit_rows,
+            limit_max=limit_max,
         )
 
     def _costs(self, context: PlanContext) -> tuple[Array, Array, Array]:
@@ -131,26 +156,6 @@ class ValvePlanner:
         lines = cop_lines(self._cop, context.outlook.outdoor_c, self._settings.heat_pump)
         return weights / scale, *lines
 
-    def _put_warmth_first(
-        self, problem: ValveProblem, solution: ValveSolution, lengths: _Steps
-    ) -> ValveSolution:
-        """An upper bound that does not count gives way as far as holding the lower ones takes."""
-        moves = len(solution.drive_k)
-        uncounted = [z for z, zone in enumerate(self._settings.zones) if not zone.count_upper]
-        outputs = len(problem.free_c)
-        yielding = np.isin(np.arange(outputs) % (outputs // moves), uncounted)
-        outputs_c = problem.outputs_c(solution.drive_k)
-        too_warm = yielding & (outputs_c > problem.upper_c + _CONFLICT_K)
-        if not (too_warm.any() and (outputs_c < problem.lower_c - _CONFLICT_K).any()):
-            return solution
-        flat = lengths * np.abs(problem.weight).sum() / lengths.sum()
-        unbounded_c = np.where(yielding, np.inf, problem.upper_c)
-        least = solve(replace(problem, upper_c=unbounded_c, weight=flat, guess_k=solution.drive_k))
-        needed_c = np.maximum(problem.upper_c, problem.outputs_c(least.drive_k))
-        upper_c = np.where(yielding, needed_c, problem.upper_c)
-        self.last_problem = replace(problem, upper_c=upper_c, guess_k=least.drive_k)
-        return solve(self.last_problem)
-
     def _supply_c(
         self, context: PlanContext, drive_k: Array, sinks_c: Array, kw_per_k: Array
     ) -> Array:
@@ -165,9 +170,10 @@ class ValvePlanner:
         return np.asarray(np.minimum(supply_c, limits.supply_max_c))
 
 
-def _guess_k(context: PlanContext, starts: _Steps) -> Array | None:
+def _guess_k(context: PlanContext, program: QuadraticProgram) -> Array | None:
     """The previous plan, moved on to now."""
     if (previous := context.previous) is None:
         return None
-    rows = starts + (context.outlook.start_s - previous.start_s) // STEP_S
-    return np.asarray(previous.inputs[np.clip(rows, 0, len(previous.inputs) - 1)])
+    rows = program.blocks[0] + (context.outlook.start_s - previous.start_s) // STEP_S
+    drive_k = previous.inputs[np.clip(rows, 0, len(previous.inputs) - 1)]
+    return np.pad(drive_k, ((0, 0), (0, program.gain.shape[3] - drive_k.shape[1])))

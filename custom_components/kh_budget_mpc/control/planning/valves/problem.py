@@ -7,14 +7,13 @@ over COP, is nonlinear.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
 
 import numpy as np
 
-from ...packing import pack, unpack
 from ...units import Array
+from ..qp import Replayable
 
 # A floor this close to the highest supply temperature cannot be heated.
 MIN_LIFT_K = 0.5
@@ -23,7 +22,7 @@ MAIN_LOOP_SHARE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
-class ValveProblem:
+class ValveProblem(Replayable):
     """B moves of Z drives, flattened move by move in the gains, and R softly bounded outputs."""
 
     free_c: Array  # (R,)
@@ -44,6 +43,11 @@ class ValveProblem:
     # How far 1 / COP rises with each kW of heat, at a given supply temperature.
     inverse_cop_per_kw: float = 0.0
     guess_k: Array | None = None  # (B, Z): the drives to start from, feasible or not
+    # What the builder adds: a cost and a maximum for each drive, and rows · drives ≤ limit_max.
+    linear_cost: Array | float = 0.0  # (B, Z)
+    input_max: Array | None = None  # (B, Z)
+    limit_rows: Array | None = None  # (L, B·Z)
+    limit_max: Array | None = None  # (L,)
 
     @cached_property
     def heatable(self) -> np.typing.NDArray[np.bool_]:
@@ -75,17 +79,5 @@ class ValveProblem:
         slack_k = np.maximum(np.maximum(self.lower_c - outputs_c, outputs_c - self.upper_c), 0.0)
         heat_kw = drive_k @ self.kw_per_k
         energy = self.weight @ (heat_kw / cop) + self.load_weight @ heat_kw**2
+        energy += (self.linear_cost * drive_k).sum()
         return float(energy + self.slack_weight * slack_k @ slack_k)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The problem as JSON values, exactly."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {key: pack(v) if isinstance(v, np.ndarray) else v for key, v in values.items()}
-
-    @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> Self:
-        """The inverse of `to_dict`."""
-        values: dict[str, Any] = {
-            key: unpack(v) if isinstance(v, dict) else v for key, v in stored.items()
-        }
-        return cls(**values)

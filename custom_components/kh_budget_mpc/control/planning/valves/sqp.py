@@ -60,12 +60,14 @@ def _feasible(problem: ValveProblem) -> Array:
     """The guess, scaled down until it is within the supply and output limits."""
     if (guess_k := problem.guess_k) is None:
         return np.zeros_like(problem.floor_free_c)
-    drive_k = np.where(problem.heatable, np.maximum(np.nan_to_num(guess_k), 0.0), 0.0)
+    drive_k = np.where(problem.heatable, np.clip(np.nan_to_num(guess_k), 0, problem.input_max), 0.0)
     used = np.append(
         (problem.floor_c(drive_k) + drive_k - problem.floor_free_c)[problem.heatable]
         / (problem.supply_max_c - problem.floor_free_c)[problem.heatable],
         drive_k @ problem.kw_per_k / problem.heat_max_kw,
     )
+    if problem.limit_rows is not None and problem.limit_max is not None:
+        used = np.append(used, problem.limit_rows @ drive_k.ravel() / (problem.limit_max + 1e-9))
     return np.asarray(drive_k / max(1.0, used.max()))
 
 
@@ -98,7 +100,11 @@ class _Limits:
         heat = np.hstack([by_move.T * np.tile(problem.kw_per_k, moves), np.zeros((moves, moves))])
         upper = np.append(-problem.floor_free_c.ravel(), problem.heat_max_kw)
         kept = np.append(problem.heatable.ravel(), np.isfinite(problem.heat_max_kw))
-        return cls(np.vstack([duty, heat])[kept], upper[kept])
+        rows, upper = np.vstack([duty, heat])[kept], upper[kept]
+        if problem.limit_rows is None or problem.limit_max is None:
+            return cls(rows, upper)
+        shared = np.pad(problem.limit_rows, ((0, 0), (0, moves)))
+        return cls(np.vstack([rows, shared]), np.append(upper, problem.limit_max))
 
 
 def _energy_model(problem: ValveProblem, drive_k: Array) -> tuple[Array, Array]:
@@ -114,7 +120,8 @@ def _energy_model(problem: ValveProblem, drive_k: Array) -> tuple[Array, Array]:
     per_kw = problem.weight / cop
     per_kw_per_k = -per_kw * problem.cop_slope / cop
     marginal = per_kw + 2 * problem.load_weight * heat_kw
-    gradient = np.append(np.outer(marginal, problem.kw_per_k), per_kw_per_k * heat_kw)
+    per_drive = np.outer(marginal, problem.kw_per_k) + problem.linear_cost
+    gradient = np.append(per_drive, per_kw_per_k * heat_kw)
 
     open_kw_per_k = problem.kw_per_k.sum()
     move = np.arange(moves)[:, None]
@@ -159,6 +166,8 @@ def _solve_local_model(problem: ValveProblem, limits: _Limits, drive_k: Array) -
     rows[hard:, decisions:] = -np.eye(len(near))
     lowest, highest = np.full(size, -np.inf), np.full(size, np.inf)
     lowest[:drives], lowest[drives:decisions] = 0.0, problem.supply_min_c
+    if problem.input_max is not None:
+        highest[:drives] = problem.input_max.ravel()
     highest[:drives][~problem.heatable.ravel()] = 0.0
     highest[drives:decisions] = problem.supply_max_c
 

@@ -1,0 +1,33 @@
+"""Settles a conflict between a cold night and a warm afternoon."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..settings import Settings
+from .qp import QuadraticProgram, Solution
+
+# Both bounds must be missed by this much; less is the give of a soft bound.
+_CONFLICT_K = 0.05
+
+# Solves a program, at a flat price if the flag is set.
+Solver = Callable[[QuadraticProgram, bool], Solution]
+
+
+def put_warmth_first(
+    program: QuadraticProgram, solution: Solution, solve: Solver, settings: Settings
+) -> Solution:
+    """An upper bound that does not count gives way as far as holding the lower ones takes."""
+    yielding = [z for z, zone in enumerate(settings.zones) if not zone.count_upper]
+    too_warm = (solution.outputs_c - program.upper_c)[:, yielding] > _CONFLICT_K
+    too_cold = program.lower_c - solution.outputs_c > _CONFLICT_K
+    if not (settings.tuning.capped_account and too_warm.any() and too_cold.any()):
+        return solution
+    upper_c = program.upper_c.copy()
+    upper_c[:, yielding] = np.inf
+    least = solve(replace(program, upper_c=upper_c.copy()), True)
+    upper_c[:, yielding] = np.maximum(program.upper_c, least.outputs_c)[:, yielding]
+    return solve(replace(program, upper_c=upper_c), False)
