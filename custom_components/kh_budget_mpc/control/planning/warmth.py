@@ -24,7 +24,7 @@ def put_warmth_first(
     yielding = [z for z, zone in enumerate(settings.zones) if not zone.count_upper]
     too_warm = (solution.outputs_c - program.upper_c)[:, yielding] > _CONFLICT_K
     too_cold = program.lower_c - solution.outputs_c > _CONFLICT_K
-    if not (settings.tuning.capped_account and too_warm.any() and too_cold.any()):
+    if not (settings.tuning.account.warmth_first and too_warm.any() and too_cold.any()):
         return solution
     upper_c = program.upper_c.copy()
     upper_c[:, yielding] = np.inf

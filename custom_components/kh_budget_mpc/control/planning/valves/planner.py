@@ -78,8 +78,8 @@ class ValvePlanner:
         if (learned := loop_kw_per_k(context.history)) is not None:
             self._kw_per_k = learned
         kw_per_k = typical_kw_per_k(len(self._sinks)) if self._kw_per_k is None else self._kw_per_k
-        guarded = self._settings.tuning.guarded_learning
-        return kw_per_k if guarded else np.full_like(kw_per_k, kw_per_k.mean())
+        physical = self._settings.tuning.learning.physical
+        return kw_per_k if physical else np.full_like(kw_per_k, kw_per_k.mean())
 
     def _problem(
         self,
@@ -106,7 +106,7 @@ class ValvePlanner:
         sink_gain[0], floor_c = 0.0, mean(sink_free_c[:, self._sinks])
 
         max_kw = limits.heat_max_kw
-        if tuning.guarded_learning and self._kw_per_k is not None:
+        if tuning.learning.physical and self._kw_per_k is not None:
             max_kw = context.heat_pump.flat_out_kw(limits)
         weight, offset, slope = (mean(values) for values in self._costs(context))
         # A negative price pays for heat, but must not reward making it badly.
@@ -141,18 +141,18 @@ class ValvePlanner:
     def _costs(self, context: PlanContext) -> tuple[Array, Array, Array]:
         """For each step: the weight of a kelvin of drive, and the COP's offset and slope."""
         tuning, weights = self._settings.tuning, context.stage_weights
-        if tuning.guarded_learning:
+        if tuning.learning.physical:
             # Each zone pays for its own slack, so each is scaled to the reference house.
             weights = weights * len(self._sinks)
         if tuning.objective is Objective.HEAT:
             return weights, np.ones(len(weights)), np.zeros(len(weights))
-        if tuning.guarded_learning:
+        if tuning.learning.physical:
             fitted = fit_cop_with_load(context.history, context.heat_pump)
             self._cop, self._inverse_cop_per_kw = fitted
         elif self._cop is None:
             # As printed, it is fitted once, and the sum of drives over COP has no other factor.
             self._cop = fit_cop(context.history, context.heat_pump)
-        scale = context.heat_pump.rated_inverse_cop if tuning.guarded_learning else STEP_H
+        scale = context.heat_pump.rated_inverse_cop if tuning.learning.physical else STEP_H
         lines = cop_lines(self._cop, context.outlook.outdoor_c, self._settings.heat_pump)
         return weights / scale, *lines
 
