@@ -73,7 +73,8 @@ DEFAULT_OPEN_METEO_URL: Final = "https://api.open-meteo.com"
 # the horizon and the other expert parameters are the preset's; heat limits are learned.
 OPTION_DEFAULTS: Final[dict[str, Any]] = {
     CONF_PROFILE: "generic",
-    CONF_SUPPLY_MIN: 24.0,
+    # Below what nearly any entity takes, so that we idle at the entity's own lowest value.
+    CONF_SUPPLY_MIN: 15.0,
     CONF_SUPPLY_MAX: 50.0,
     CONF_SAFETY_TEMPERATURE: 14.0,
     CONF_FLUID_HEAT_CAPACITY: 4.18,

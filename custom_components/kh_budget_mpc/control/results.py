@@ -153,6 +153,30 @@ class Command:
     urgent: bool = False
     # In hard frost, the lowest setpoint that a hand-back may leave behind.
     survival_c: float | None = None
+    # The steady setpoint that would hold the lower bound in the coming day's weather.
+    holding_c: float | None = None
+
+
+class WaitingFor(StrEnum):
+    """Why the heat pump is not yet doing what the plan says."""
+
+    # The compressor rests after a stop, though the plan wants heat.
+    REST = "rest"
+    # The compressor finishes its shortest run, though the plan wants no heat.
+    RUN = "run"
+    HOT_WATER = "hot_water"
+    DEFROST = "defrost"
+    LOCK_OUT = "lock_out"
+    # We have handed back because the heat did not follow, and will try again.
+    RETRY = "retry"
+
+
+@dataclass(frozen=True, slots=True)
+class Waiting:
+    """What the steering waits for. `until_s` is NaN where the end is not ours to know."""
+
+    what: WaitingFor
+    until_s: float = nan
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -168,3 +192,4 @@ class Tick:
     decision: Decision | None
     # The quarter hour that this minute closed, if it closed one.
     record: StepRecord | None = None
+    waiting: Waiting | None = None

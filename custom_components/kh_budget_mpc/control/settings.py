@@ -52,6 +52,9 @@ class HeatPumpSettings:
     # False where water readings arrive too late to steer by, as from a cloud.
     feedback: bool = True
     may_prohibit: bool = False
+    # True where the device lifts the prohibit itself once we fall silent. Only then is the
+    # prohibit also used in frost.
+    stop_fails_safe: bool = False
     has_valves: bool = False
     valve_travel_s: float = 180.0
     valve_min_on_s: float = 300.0

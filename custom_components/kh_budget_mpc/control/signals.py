@@ -58,6 +58,12 @@ class Sample:
     heat_pump_ok: bool = True
     window_open: tuple[bool, ...] = ()
     valve_open: tuple[bool, ...] = ()
+    # True while an electric heater in the heating water is on.
+    backup_heater: bool = False
+    # True while the grid operator, a timer or the like forbids the heat pump to run.
+    locked_out: bool = False
+    # The most electric power that the heat pump may draw now.
+    power_limit_kw: float = nan
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -80,6 +86,11 @@ class StepRecord:
     running_power_kw: float = nan
     drive_k: tuple[float, ...] = ()
     excuse: tuple[Excuse | None, ...] = ()
+    # The part of `heat_kw` that came from a backup heater, at one kWh of electricity each.
+    backup_heat_kw: float = 0.0
+    # A quiet mode, a lock-out or a thermostat held the heat back, so the step says nothing about
+    # the heat pump's size.
+    held_back: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,3 +107,8 @@ class Outlook:
     lower_c: Array
     upper_c: Array
     price_per_kwh: Array | None = None
+    # The steering fills in these two, both (N,). The most heat that can be had in each step, as
+    # in a quiet mode or a lock-out; infinite where only the heat pump's size limits it.
+    max_heat_kw: Array | None = None
+    # The flow setpoint that stands while the plan wants no heat; NaN where the heat really stops.
+    idle_supply_c: Array | None = None

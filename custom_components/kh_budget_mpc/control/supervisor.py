@@ -22,6 +22,14 @@ _STAND_DOWN = {Activity.COOLING: Reason.COOLING, Activity.FLOOR_DRYING: Reason.F
 _MAX_PLAN_AGE_S = 4 * STEP_S
 
 
+def _plumbing(settings: Settings) -> tuple[Any, ...]:
+    """The settings that the steering and the minute records are built around."""
+    pump = settings.heat_pump
+    zones = [(zone.zone_id, zone.has_floor) for zone in settings.zones]
+    horizon_steps = settings.tuning.horizon_steps
+    return zones, horizon_steps, pump.has_valves, pump.valve_travel_s, pump.max_writes_per_day
+
+
 class Supervisor:
     """Readings in, a command out, and a reason for it."""
 
@@ -76,6 +84,11 @@ class Supervisor:
         )
         if replace(old, zones=zones) == settings and len(old.zones) == len(zones):
             self.controller.set_budgets(settings)
+        elif _plumbing(old) == _plumbing(settings):
+            # The device's grid, range and stop change while we run. A rescue, a compressor's
+            # run and the minutes of this step must all outlast that.
+            self.controller = self._controller_class(settings, self.to_dict())
+            self._steering.reconfigure(settings)
         else:
             self._build(settings, self.to_dict())
 
@@ -91,7 +104,8 @@ class Supervisor:
         """One minute. An outlook within a step plans that step again."""
         record = self._aggregator.add(sample)
         if outlook is not None:
-            self._plan(record, outlook)
+            pump = self.controller.learner.heat_pump
+            self._plan(record, self._steering.foresee(sample, outlook, pump))
         pump = self.controller.learner.heat_pump
         self._steering.observe(sample, pump, self._aggregator.interruptions)
 

@@ -1,5 +1,7 @@
 """Limits that hold whatever the planner wants."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -118,3 +120,35 @@ def test_a_rescue_does_not_cook_the_other_rooms(has_valves, setpoints_c, valves)
 
     assert [command.setpoint_c for command in commands] == setpoints_c
     assert commands[-1].valve_open == valves
+
+
+def test_a_rescue_does_not_start_from_the_tank_water_left_in_the_pipes():
+    supervisor = Supervisor(SETTINGS)
+    minutes = [(14.2, 28.0, Activity.HEATING), (14.1, 52.0, Activity.HOT_WATER)]
+    for minute, (room_c, supply_c, activity) in enumerate(
+        [*minutes, (13.9, 50.0, Activity.HEATING)]
+    ):
+        sample = Sample(time_s=60 * minute, room_c=(room_c,), supply_c=supply_c, activity=activity)
+        tick = supervisor.tick(sample, Mode.ACTIVE)
+
+    assert tick.command.setpoint_c == 40
+
+
+@pytest.mark.parametrize("change", [{"may_prohibit": True}, {"setpoint_step_k": 1.0}])
+def test_a_rescue_outlasts_a_change_of_what_the_device_allows(change):
+    supervisor = Supervisor(SETTINGS)
+    for hour, room_c in enumerate([13.5, 14.2]):
+        supervisor.tick(Sample(time_s=3600 * hour, room_c=(room_c,)), Mode.ACTIVE)
+
+    supervisor.reconfigure(replace(SETTINGS, heat_pump=HeatPumpSettings(**change)))
+
+    tick = supervisor.tick(Sample(time_s=3660, room_c=(14.2,)), Mode.ACTIVE)
+    assert (tick.reason, tick.command.setpoint_c) == (Reason.BELOW_SAFETY_TEMPERATURE, 45)
+
+
+def test_the_idle_setpoint_is_frost_proof_with_valves_too():
+    settings = replace(SETTINGS, heat_pump=HeatPumpSettings(has_valves=True))
+    # The same radiators and house as above, with an input that is a drive of 4 K for each kW.
+    radiators = HeatPumpModel(fast_k_per_kw=2.0, slow_k_per_kw=2.0, input_per_k=1.2, peak_input=24)
+
+    assert idle_setpoint_c(settings, radiators, -10.0) == pytest.approx(10 + 4 * 0.3 * 20)

@@ -6,6 +6,7 @@ from typing import Protocol
 from ..learning.heat_pump import HeatPumpModel
 from ..measure.aggregate import Interruptions
 from ..results import Command, Plan
+from ..settings import Settings
 from ..signals import Outlook, Sample
 from .rationing import Allowance
 
@@ -16,8 +17,14 @@ class Steering(Protocol):
     # The writes that are left. The supervisor stores them, so that a restart earns none.
     writes: Allowance
 
+    def reconfigure(self, settings: Settings) -> None:
+        """Take other limits for the same lever and zones, and carry on with what is under way."""
+
     def observe(self, sample: Sample, pump: HeatPumpModel, pauses: Interruptions) -> None:
         """Take in the readings, whoever controls the heat pump, and the latest model of it."""
+
+    def foresee(self, sample: Sample, outlook: Outlook, pump: HeatPumpModel) -> Outlook:
+        """The outlook, with what the planner must know of this lever: its limits and its idling."""
 
     def follow(self, sample: Sample, plan: Plan, outlook: Outlook) -> Command:
         """The command that delivers the plan's first step. It idles when that wants no heat."""

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import isfinite
+from math import isfinite, nan
+
+import numpy as np
 
 from ..learning.heat_pump import HeatPumpModel
 from ..measure.aggregate import Interruptions
@@ -11,7 +13,7 @@ from ..settings import Settings
 from ..signals import Outlook, Sample
 from .base import Steering
 from .rationing import RationedSetpoint
-from .safeguards import RescueLadder, frost_free, idle_setpoint_c
+from .safeguards import RescueLadder, frost_free, holding_heat_kw, idle_setpoint_c, steady_supply_c
 from .tracker import Tracker
 from .valve_tracker import ValveTracker
 
@@ -26,28 +28,44 @@ class FlowSteering(Steering):
         self._tracker = Tracker(settings.heat_pump, self._setpoint)
         self._rescue = RescueLadder(settings)
         self._prohibited = False
+        # The heating water's last temperature. The probe also sees tank water at times.
+        self._flow_c = nan
+
+    def reconfigure(self, settings: Settings) -> None:
+        """See `Steering`."""
+        self._settings = self._rescue.settings = settings
+        self._limits = settings.heat_pump
+        self._setpoint.reconfigure(self._limits)
+        self._tracker.reconfigure(self._limits)
 
     def observe(self, sample: Sample, pump: HeatPumpModel, pauses: Interruptions) -> None:
         """See `Steering`."""
         self._pump, self._paused, self._heat_kw = pump, pauses.paused, pauses.space_heat_kw(sample)
+        if not self._paused:
+            self._flow_c = sample.supply_c
         self.writes.refill(sample.time_s)
         self._tracker.observe(sample, pump, self._heat_kw, paused=self._paused)
+
+    def foresee(self, sample: Sample, outlook: Outlook, pump: HeatPumpModel) -> Outlook:
+        """See `Steering`."""
+        self._pump = pump
+        idle_c = self._setpoint.on_grid_c(self.idle_c(_coldest_c(sample, outlook)))
+        idle_c = nan if self._may_stop(sample, outlook) else idle_c
+        return replace(outlook, idle_supply_c=np.full(len(outlook.outdoor_c), idle_c))
 
     def follow(self, sample: Sample, plan: Plan, outlook: Outlook) -> Command:
         """See `Steering`."""
         if self._setpoint.value_c is None:
             self._tracker.take_over(sample.time_s)
-        outdoor_c = sample.outdoor_c if isfinite(sample.outdoor_c) else outlook.outdoor_c[0]
-        idle_c = self.idle_c(float(outdoor_c))
+        idle_c = self.idle_c(_coldest_c(sample, outlook))
         if self._paused:
             self._tracker.hold(sample, float(plan.heat_kw[0]), self._heat_kw, idle_c)
         heating, valves = self._steer(sample, plan, idle_c)
         # A prohibit that began during hot water or a defrost could cut either short.
         self._prohibited = (
-            self._limits.may_prohibit
-            and not heating
+            not heating
             and (self._prohibited or not self._paused)
-            and frost_free(sample.outdoor_c, outlook, prohibited=self._prohibited)
+            and self._may_stop(sample, outlook)
         )
         assert self._setpoint.value_c is not None
         return Command(
@@ -55,6 +73,7 @@ class FlowSteering(Steering):
             prohibit=self._prohibited,
             valve_open=valves,
             survival_c=idle_c if idle_c > self._limits.supply_min_c else None,
+            holding_c=self._setpoint.on_grid_c(self._holding_c(outlook)),
         )
 
     def idle_c(self, outdoor_c: float) -> float:
@@ -71,7 +90,7 @@ class FlowSteering(Steering):
 
     def rescue(self, sample: Sample, upper_c: Sequence[float] | None) -> Command | None:
         """See `Steering`."""
-        command = self._rescue.command(sample, upper_c, self._rescue_valves)
+        command = self._rescue.command(sample, self._flow_c, upper_c, self._rescue_valves)
         return command and replace(command, setpoint_c=self._setpoint.on_grid_c(command.setpoint_c))
 
     def take_rescue(self, time_s: float, command: Command) -> None:
@@ -90,6 +109,20 @@ class FlowSteering(Steering):
             self._tracker.steer(sample, self._pump, plan, idle_c)
         return self._tracker.heating, ()
 
+    def _holding_c(self, outlook: Outlook) -> float:
+        """What a well-set weather curve would ask for over the horizon."""
+        room_c = float(outlook.lower_c.max())
+        known_c = outlook.outdoor_c[np.isfinite(outlook.outdoor_c)]
+        heat_kw = holding_heat_kw(self._pump, room_c, known_c.mean() if known_c.size else 0.0)
+        return steady_supply_c(self._pump, room_c + self._pump.offset_k, heat_kw)
+
+    def _may_stop(self, sample: Sample, outlook: Outlook) -> bool:
+        """Whether the house would survive a prohibit that we never lift."""
+        return self._limits.may_prohibit and (
+            self._limits.stop_fails_safe
+            or frost_free(sample.outdoor_c, outlook, prohibited=self._prohibited)
+        )
+
     def _rescue_valves(self, too_warm: list[bool]) -> tuple[bool, ...]:
         return ()
 
@@ -101,9 +134,10 @@ class ValveSteering(FlowSteering):
         super().__init__(settings)
         self._valves = ValveTracker(settings)
 
-    def idle_c(self, outdoor_c: float) -> float:
+    def reconfigure(self, settings: Settings) -> None:
         """See `Steering`."""
-        return self._limits.supply_min_c
+        super().reconfigure(settings)
+        self._valves.limits = settings.heat_pump
 
     def _steer(self, sample: Sample, plan: Plan, idle_c: float) -> tuple[bool, tuple[bool, ...]]:
         valves, supply_c = self._valves.valves(sample, plan), self._valves.supply_c(sample, plan)
@@ -114,6 +148,11 @@ class ValveSteering(FlowSteering):
     def _rescue_valves(self, too_warm: list[bool]) -> tuple[bool, ...]:
         """Rooms that are too warm are shut off, unless the water would have nowhere to go."""
         return tuple(not warm or all(too_warm) for warm in too_warm)
+
+
+def _coldest_c(sample: Sample, outlook: Outlook) -> float:
+    """The coldest weather that a setpoint would meet if the hub died now, as far as we know."""
+    return min(filter(isfinite, (sample.outdoor_c, *outlook.outdoor_c.tolist())), default=nan)
 
 
 def steering_for(settings: Settings) -> Steering:

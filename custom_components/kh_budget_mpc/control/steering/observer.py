@@ -23,7 +23,7 @@ class Observer:
     """Follows the heat pump, whoever controls it."""
 
     def __init__(self, limits: HeatPumpSettings, setpoint: RationedSetpoint) -> None:
-        self._limits, self._setpoint = limits, setpoint
+        self.limits, self._setpoint = limits, setpoint
         self.running = False
         self.ran_s = self.rested_s = -inf
         # How far the probe that the heat pump steers by reads above ours.
@@ -40,7 +40,7 @@ class Observer:
 
     def min_kw(self, pump: HeatPumpModel) -> float:
         """An oversized unit seldom runs far above its minimum, so only a trip shows that."""
-        return max(pump.min_kw(self._limits), min(self._tripped_kw, 1.1 * pump.low_kw))
+        return max(pump.min_kw(self.limits), min(self._tripped_kw, 1.1 * pump.low_kw))
 
     def supply_c(self, pump: HeatPumpModel, room_c: float, heat_kw: float) -> float:
         """The setpoint that gives `heat_kw`."""
@@ -48,7 +48,7 @@ class Observer:
         if self.blind:
             # The emitters go on warming or cooling until the next write.
             lagged_kw = self._lagged_kw if isfinite(self._lagged_kw) else heat_kw
-            kept = exp(-self._limits.min_write_interval_s / 3600 / pump.lag_h)
+            kept = exp(-self.limits.min_write_interval_s / 3600 / pump.lag_h)
             sink_c = pump.sink_c(room_c, heat_kw + kept * (lagged_kw - heat_kw))
         return sink_c + pump.fast_k_per_kw * heat_kw + self.offset_k
 
@@ -85,7 +85,7 @@ class Observer:
         sink_c = sample.supply_c - pump.fast_k_per_kw * heat_kw
         if isfinite(sink_c) and not self.blind:
             sink_c = self._sink_c + 0.2 * (sink_c - self._sink_c)
-        self._sink_c = sink_c if self._limits.feedback else nan
+        self._sink_c = sink_c if self.limits.feedback else nan
         if asked and self._setpoint.value_c and not self.blind:
             self._learn_offset(sample, pump, heat_kw, self._setpoint.value_c)
         self._heat_kw = heat_kw

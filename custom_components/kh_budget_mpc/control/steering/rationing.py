@@ -7,6 +7,7 @@ from math import ceil, floor, inf
 from ..settings import HeatPumpSettings
 from ..units import DAY_S
 
+# A smaller change of the setpoint moves less heat than a meter can tell.
 _DEADBAND_K = 0.4
 
 
@@ -38,6 +39,12 @@ class RationedSetpoint:
         self.allowance = Allowance(limits.max_writes_per_day, max(limits.max_writes_per_day / 6, 1))
         self.value_c: float | None = None
         self.written_s = -inf
+
+    def reconfigure(self, limits: HeatPumpSettings) -> None:
+        """Take another grid or range, as when the entity has loaded. The daily cap stays."""
+        self._limits, self.step_k = limits, max(limits.setpoint_step_k, 0.01)
+        if self.value_c is not None:
+            self.value_c = self.on_grid_c(self.value_c)
 
     def on_grid_c(self, wanted_c: float) -> float:
         """The nearest value that may be written."""

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from math import inf, isfinite, nan
+from math import inf, isfinite
 
 import numpy as np
 
 from ..learning.heat_pump import HeatPumpModel
 from ..results import Command, Plan
 from ..settings import Settings
-from ..signals import Activity, Outlook, Sample
+from ..signals import Outlook, Sample
 from ..units import DAY_S, STEPS_PER_DAY, STEPS_PER_HOUR
 
 # A house that is kept this warm has no frozen pipes, even in its outer walls.
 _SURVIVAL_C = 10.0
+# What sun and people add to the room temperature. The model of the house's size assumes the same.
+_FREE_LIFT_K = 3.0
 # Water in an outdoor unit or its pipes can freeze in air that reads this warm.
 _FROST_C = 3.0
 # A clear night can be this much colder than the afternoon before it.
@@ -38,13 +40,28 @@ _SUMMER_C = 14.0
 _ValvesFor = Callable[[list[bool]], tuple[bool, ...]]
 
 
+def steady_heat_kw(pump: HeatPumpModel, lift_k: float) -> float:
+    """The heat that keeps the house `lift_k` above the outdoor air, with nobody at home."""
+    # With valves the model's input is a drive in K. The two peaks give its worth in kW.
+    return pump.input_per_k * pump.peak_kw / pump.peak_input * max(lift_k, 0.0)
+
+
+def steady_supply_c(pump: HeatPumpModel, room_c: float, heat_kw: float) -> float:
+    """The flow temperature that gives `heat_kw` for good."""
+    return room_c + (pump.fast_k_per_kw + pump.slow_k_per_kw) * heat_kw
+
+
+def holding_heat_kw(pump: HeatPumpModel, room_c: float, outdoor_c: float) -> float:
+    """The heat that keeps a lived-in house at `room_c`."""
+    return steady_heat_kw(pump, room_c - outdoor_c - _FREE_LIFT_K)
+
+
 def idle_setpoint_c(settings: Settings, pump: HeatPumpModel, outdoor_c: float) -> float:
     """The lowest setpoint, or in hard weather one that would keep the pipes safe for good."""
     lowest_c = settings.heat_pump.supply_min_c
     if not outdoor_c < _SURVIVAL_C:
         return lowest_c
-    heat_kw = pump.input_per_k * (_SURVIVAL_C - outdoor_c)
-    needed_c = _SURVIVAL_C + (pump.fast_k_per_kw + pump.slow_k_per_kw) * heat_kw
+    needed_c = steady_supply_c(pump, _SURVIVAL_C, steady_heat_kw(pump, _SURVIVAL_C - outdoor_c))
     return min(max(lowest_c, needed_c), settings.heat_pump.supply_max_c)
 
 
@@ -63,25 +80,28 @@ class RescueLadder:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self.settings = settings
         self._level_c: float | None = None
         self._changed_s = self._confirmed_s = -inf
 
     def command(
-        self, sample: Sample, upper_c: Sequence[float] | None, valves_for: _ValvesFor
+        self, sample: Sample, flow_c: float, upper_c: Sequence[float] | None, valves_for: _ValvesFor
     ) -> Command | None:
-        """What a cold room needs, if there is one. `upper_c` are the zones' upper bounds."""
+        """What a cold room needs, if there is one.
+
+        `flow_c` is the heating water's temperature, and `upper_c` are the zones' upper bounds.
+        """
         if not self._is_needed(sample):
             self._level_c = None
             return None
-        limits = self._settings.heat_pump
+        limits = self.settings.heat_pump
         warm = [self._is_too_warm(sample, z, upper_c) for z in range(len(sample.room_c))]
         valves = valves_for(warm)
         if self._level_c is None:
             # The room got cold at the present flow temperature, so start no lower than that.
-            heating = sample.activity is Activity.HEATING
-            found_c = (sample.setpoint_c, sample.supply_c if heating else nan)
-            self._level_c = max(_RESCUE_START_C, *filter(isfinite, (0.0, *found_c)))
+            self._level_c = max(
+                _RESCUE_START_C, *filter(isfinite, (0.0, sample.setpoint_c, flow_c))
+            )
             self._changed_s = sample.time_s
         elif abs(sample.time_s - self._changed_s) >= 3600:
             overheats = all(warm) if valves else any(warm)
@@ -91,7 +111,7 @@ class RescueLadder:
         return Command(setpoint_c=self._level_c, valve_open=valves, urgent=True)
 
     def _is_needed(self, sample: Sample) -> bool:
-        running, safety_c = self._level_c is not None, self._settings.safety_c
+        running, safety_c = self._level_c is not None, self.settings.safety_c
         aired = sample.window_open or (False,) * len(sample.room_c)
         spare_k = [
             room_c - (min(safety_c, _AIRED_SAFETY_C) if is_aired else safety_c)
@@ -105,7 +125,7 @@ class RescueLadder:
         return min(spare_k) < (1 if running else 0)
 
     def _is_too_warm(self, sample: Sample, z: int, upper_c: Sequence[float] | None) -> bool:
-        floor_max_c = self._settings.zones[z].floor_max_c or _HOT_FLOOR_C
+        floor_max_c = self.settings.zones[z].floor_max_c or _HOT_FLOOR_C
         hot_floor = bool(sample.floor_c) and sample.floor_c[z] > floor_max_c
         return hot_floor or sample.room_c[z] > (upper_c[z] if upper_c else _WARM_ROOM_C)
 

@@ -65,6 +65,10 @@ class Tracker:
         self._switched_s = self._lifted_s = -inf
         self._owed_kwh = 0.0
 
+    def reconfigure(self, limits: HeatPumpSettings) -> None:
+        """Take other limits, and carry on with the run or the rest."""
+        self._limits = self._seen.limits = limits
+
     def observe(self, sample: Sample, pump: HeatPumpModel, heat_kw: float, *, paused: bool) -> None:
         """Follow the heat pump, whoever controls it. `heat_kw` is what reached the house."""
         self._starts.refill(sample.time_s)

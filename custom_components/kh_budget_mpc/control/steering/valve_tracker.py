@@ -43,7 +43,7 @@ class ValveTracker:
     """Call `valves` and then `supply_c`, once a minute."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._limits = settings, settings.heat_pump
+        self._settings, self.limits = settings, settings.heat_pump
         self._meter = DriveMeter(settings)
         self._loops: list[_Loop] = []
         self._time_s = -inf
@@ -83,7 +83,7 @@ class ValveTracker:
         self._running, self._changed_s = sample.heat_kw > IDLE_KW and any(found), -inf
 
     def _flows(self, loop: _Loop) -> bool:
-        return self._time_s - loop.seen_open_s >= self._limits.valve_travel_s
+        return self._time_s - loop.seen_open_s >= self.limits.valve_travel_s
 
     def _lift_k(self, loop: _Loop) -> float:
         return max(MIN_LIFT_K, self._supply_c - loop.sink_c)
@@ -91,7 +91,7 @@ class ValveTracker:
     def _observe(self, sample: Sample, elapsed_s: float) -> None:
         """Book the minute that passed."""
         water_c = self._supply_c if self._running else nan
-        if self._limits.feedback and isfinite(sample.supply_c):
+        if self.limits.feedback and isfinite(sample.supply_c):
             water_c = nan if sample.heat_kw <= IDLE_KW else sample.supply_c
         sinks_c = self._meter.sinks_c(sample)
         for z, (loop, sink_c) in enumerate(zip(self._loops, sinks_c, strict=True)):
@@ -126,9 +126,7 @@ class ValveTracker:
             loop.ahead_k_s = float(plan.inputs[row + 1 :][:_AHEAD_STEPS, z].sum()) * STEP_S
             if duty > 0.9:
                 catch_up_k = max(catch_up_k, carried_k_s / (_AHEAD_STEPS + 1) / STEP_S)
-        self._supply_c = min(
-            planned_c + min(catch_up_k, _MAX_CATCH_UP_K), self._limits.supply_max_c
-        )
+        self._supply_c = min(planned_c + min(catch_up_k, _MAX_CATCH_UP_K), self.limits.supply_max_c)
         self._plan, self._step_s = plan, step_s
 
     def _run_or_rest(self) -> None:
@@ -149,14 +147,12 @@ class ValveTracker:
         wanted = []
         for loop, need_s in zip(self._loops, needs_s, strict=True):
             if loop.planned_k_s < MAIN_LOOP_SHARE * most_k_s:
-                wanted.append(
-                    need_s >= (MINUTE_S / 2 if loop.open else self._limits.valve_min_on_s)
-                )
+                wanted.append(need_s >= (MINUTE_S / 2 if loop.open else self.limits.valve_min_on_s))
             elif loop.open:
                 # Losing much of its flow can trip the compressor, so such a loop shuts rarely.
                 wanted.append(need_s > min(neediest_s, 0.0) - STEP_S)
             else:
-                wanted.append(need_s > min(neediest_s, self._limits.valve_min_on_s) - MINUTE_S)
+                wanted.append(need_s > min(neediest_s, self.limits.valve_min_on_s) - MINUTE_S)
         if not any(wanted):
             wanted[needs_s.index(neediest_s)] = True
         return wanted
@@ -168,17 +164,14 @@ class ValveTracker:
         cool = [z for z, room_c in enumerate(sample.room_c) if not room_c > plan.upper_c[0, z]]
         # The loop that is open keeps its place unless another will need far more.
         needs = (plan.inputs.sum(axis=0) + 1) * [1 + loop.open for loop in self._loops]
-        if (
-            not cool
-            and sample.setpoint_c > self._limits.supply_min_c + self._limits.setpoint_step_k
-        ):
+        if not cool and sample.setpoint_c > self.limits.supply_min_c + self.limits.setpoint_step_k:
             return [loop.open for loop in self._loops]  # heat is still being asked for
         kept = max(cool, key=needs.item, default=None)
         return [z == kept for z in range(len(self._loops))]
 
     def _switch(self, wanted: list[bool]) -> None:
         """Respect each valve's timing, and shut none until those that take over can flow."""
-        travel_s = self._limits.valve_travel_s
+        travel_s = self.limits.valve_travel_s
         for loop, want in zip(self._loops, wanted, strict=True):
             if want and not loop.open and self._time_s - loop.switched_s >= travel_s:
                 loop.open, loop.switched_s = True, self._time_s
@@ -187,7 +180,7 @@ class ValveTracker:
         waiting = any(self._time_s - loop.switched_s < 2 * travel_s + MINUTE_S for loop in chosen)
         if waiting and not any(loop.open and self._flows(loop) for loop in chosen):
             return
-        shortest_s = travel_s + self._limits.valve_min_on_s
+        shortest_s = travel_s + self.limits.valve_min_on_s
         for loop, want in zip(self._loops, wanted, strict=True):
             if loop.open and not want and self._time_s - loop.switched_s >= shortest_s:
                 loop.open, loop.switched_s = False, self._time_s
