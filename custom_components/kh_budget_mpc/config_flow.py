@@ -16,20 +16,33 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 
-from .const import DOCS_URL, DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION, SUBENTRY_ZONE
-from .forms import comfort, device, heat_pump, influx, planning, sensors
+from .const import (
+    CONF_EMITTER,
+    DOCS_URL,
+    DOMAIN,
+    EMITTER_FLOOR,
+    ENTRY_MINOR_VERSION,
+    ENTRY_VERSION,
+    SUBENTRY_ZONE,
+)
+from .forms import comfort, device, first_set_up, heat_pump, influx, prices, sensors
 from .forms.form import Draft
+from .forms.heat_pump_steps import HeatPumpSteps
 from .forms.options_flow import KhBudgetOptionsFlow
 from .forms.zone_flow import ZoneSteps, ZoneSubentryFlow
 from .influx import CONF_INFLUX_TOKEN
+from .sources.prices import PriceConfig
 
 
-class KhBudgetConfigFlow(ConfigFlow, ZoneSteps, domain=DOMAIN):
+class KhBudgetConfigFlow(ConfigFlow, HeatPumpSteps, ZoneSteps, domain=DOMAIN):
     """One entry per heat pump, created together with its first zone."""
 
     VERSION = ENTRY_VERSION
     MINOR_VERSION = ENTRY_MINOR_VERSION
     translation_path = "config"
+    zone_form = first_set_up.ZONE
+    comfort_form = first_set_up.COMFORT
+    _previewed: PriceConfig | None = None
 
     @staticmethod
     @callback
@@ -47,7 +60,9 @@ class KhBudgetConfigFlow(ConfigFlow, ZoneSteps, domain=DOMAIN):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> Any:
         """Ask for a name and the heat pump's device."""
-        self.draft = Draft(hass=self.hass, zone={CONF_NAME: "House"})
+        # Of the two answers, this one harms nothing if it is left as it is by mistake.
+        options = {CONF_EMITTER: EMITTER_FLOOR}
+        self.draft = Draft(hass=self.hass, options=options, zone={CONF_NAME: "House"})
         return await self.async_form(
             "user", device.FORM, user_input, self._after_device, last_step=False
         )
@@ -63,13 +78,17 @@ class KhBudgetConfigFlow(ConfigFlow, ZoneSteps, domain=DOMAIN):
 
     async def _after_device(self) -> Any:
         self.draft = device.with_detected(self.draft)
+        known = self.draft.entry is None and await first_set_up.async_is_known_bridge(self.draft)
+        if known:
+            self.heat_pump_form = first_set_up.KNOWN_BRIDGE
+        self.device_note = await device.async_note(self.draft, known)
         return await self.async_step_heat_pump()
 
-    async def async_step_heat_pump(self, user_input: dict[str, Any] | None = None) -> Any:
-        """Ask how the heat pump is driven."""
-        return await self.async_form(
-            "heat_pump", heat_pump.FORM, user_input, self.async_step_sensors, last_step=False
-        )
+    async def async_heat_pump_done(self) -> Any:
+        """A known bridge's form has held its sensors too."""
+        if self.heat_pump_form is first_set_up.KNOWN_BRIDGE:
+            return await self.async_step_zone()
+        return await self.async_step_sensors()
 
     async def async_step_sensors(self, user_input: dict[str, Any] | None = None) -> Any:
         """Ask what is measured."""
@@ -78,12 +97,33 @@ class KhBudgetConfigFlow(ConfigFlow, ZoneSteps, domain=DOMAIN):
         return await self.async_form("sensors", sensors.FORM, user_input, then, last_step)
 
     async def async_zone_done(self) -> Any:
-        """After the first zone comes the last step."""
-        return await self.async_step_planning()
+        """After the first zone come the prices."""
+        self.draft = await prices.async_with_suggested(self.draft)
+        return await self.async_step_prices()
+
+    async def async_step_prices(self, user_input: dict[str, Any] | None = None) -> Any:
+        """Ask for the prices."""
+        if user_input and not first_set_up.PRICES.takes(user_input):
+            # A script from before this step existed has sent the last step's fields.
+            return await self.async_step_planning(user_input)
+        return await self.async_form(
+            "prices", first_set_up.PRICES, user_input, self.async_step_planning, last_step=False
+        )
 
     async def async_step_planning(self, user_input: dict[str, Any] | None = None) -> Any:
-        """Ask for the weather and prices."""
-        return await self.async_form("planning", planning.FORM, user_input, self._store)
+        """Sum up, with the weather, the prices and the expert's settings folded away."""
+        if user_input is None:
+            self._previewed = prices.config_of(self.draft)
+        return await self.async_form(
+            "planning", first_set_up.SUMMARY, user_input, self._after_summary, last_step=True
+        )
+
+    async def _after_summary(self) -> Any:
+        """A flow has no way back, so a preview is corrected here, and then shown again."""
+        shown = self._previewed
+        if shown and shown.enabled and shown != prices.config_of(self.draft):
+            return await self.async_step_planning()
+        return await self._store()
 
     async def async_step_reauth(self, entry_data: Mapping[str, Any]) -> Any:
         """InfluxDB has refused our credentials."""

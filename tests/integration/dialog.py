@@ -24,6 +24,7 @@ ANSWERS = {
     },
     "zone": {"room_entities": [home.ROOM]},
     "comfort": {},
+    "prices": {},
     "planning": {"open_meteo_url": home.WEATHER_URL},
 }
 
@@ -74,6 +75,11 @@ class Dialog:
         if result["type"] != "form":
             return
         assert set(self.errors.values()) <= set(self._texts["error"])
+        texts = [self._texts["error"][error] for error in self.errors.values()]
+        texts.append(self._texts["step"][self.step].get("description", ""))
+        *self.messages, self.description = (
+            text.format(**result["description_placeholders"]) for text in texts
+        )
         schema = probatio.to_field_list(
             result["data_schema"], custom_serializer=cv.custom_serializer
         )
@@ -81,23 +87,33 @@ class Dialog:
 
     def _read(self, items, texts, section):
         names = [item["name"] for item in items if "schema" not in item]
-        assert names == list(texts["data"]) == list(texts["data_description"])
+        for kind in ("data", "data_description"):
+            assert set(names) <= set(texts.get(kind, ()))
         for item in items:
             if "schema" in item:
                 self.sections[item["name"]] = item
                 self._read(item["schema"], texts["sections"][item["name"]], item["name"])
                 continue
             self.fields[item["name"]] = item | {"section": section}
-            if select := item["selector"].get("select"):
+            if "translation_key" in (select := item["selector"].get("select", {})):
                 labels = ENGLISH["selector"][select["translation_key"]]["options"]
                 assert set(select["options"]) == set(labels)
+
+    @property
+    def in_view(self):
+        return [name for name, field in self.fields.items() if not field["section"]]
+
+    @property
+    def refusals(self):
+        """The errors without their repetitions on top of the form and of a section."""
+        return {name: error for name, error in self.errors.items() if error != "in_section"}
 
     def value(self, name):
         field = self.fields[name]
         return field.get("description", {}).get("suggested_value", field.get("default"))
 
     async def submit(self, **changes):
-        """Send the form with these changes; None empties a field. Returns the errors."""
+        """Send the form with these changes; None empties a field. Returns `refusals`."""
         assert set(changes) <= set(self.fields)
         data = {name: {} for name in self.sections}
         for name, field in self.fields.items():
@@ -108,7 +124,7 @@ class Dialog:
     async def send(self, data):
         self._show(await self._manager.async_configure(self.result["flow_id"], data))
         await self.hass.async_block_till_done()
-        return self.errors
+        return self.refusals
 
     async def accept(self, until=None):
         """Go through the steps before `until`, adding `ANSWERS` where a field is empty."""

@@ -93,8 +93,11 @@ def test_texts_follow_hassfests_rules(language):
 def test_a_form_reads_the_same_in_every_flow(language):
     seen = {}
     for path, text in texts(language).items():
-        for start in {"step", "error"}.intersection(path):
-            assert seen.setdefault(path[path.index(start) :], text) == text, path
+        if "error" in path:
+            assert seen.setdefault(path[-1], text) == text, path
+        elif "step" in path and path[-2] in ("data", "data_description"):
+            # By step and field, as set-up folds into a section what other flows show.
+            assert seen.setdefault((path[path.index("step") + 1], *path[-2:]), text) == text, path
 
 
 def test_every_entity_and_state_has_a_name():
@@ -143,7 +146,7 @@ def test_every_refusal_of_a_form_has_its_text():
     given = [node.value for node in nodes(ast.Return, *checks)]
     given += [n.value for n in nodes(ast.Assign, *checks) if "errors[" in ast.unparse(n.targets)]
     given += [node.value for node in nodes(ast.keyword) if node.arg == "refusal"]
-    given += [call.args[0] for call in calls("TableError", "_quantity")]
+    given += [call.args[0] for call in calls("TableError", "FormError", "_quantity")]
     errors = set(ENGLISH["config"]["error"])
     assert set().union(*map(outcomes, given)) <= errors
     assert errors <= strings(*SOURCE.values())

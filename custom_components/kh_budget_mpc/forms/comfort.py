@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.const import CONF_NAME
@@ -17,7 +18,8 @@ from ..comfort.budget_units import (
     MIN_ALPHA_KH,
 )
 from ..control.bounds import FIELD_TRIAL_SUN
-from ..entity import UNIT_KH_PER_STEP
+from ..control.units import STEPS_PER_DAY
+from ..entity import UNIT_KH, UNIT_KH_PER_STEP
 from .entity_fields import Entity, domains
 from .fields import Choice, Difference, Number, Temperature, Toggle
 from .form import Draft, Errors, Form
@@ -25,6 +27,7 @@ from .form import Draft, Errors, Form
 # Fields that exist only in the form.
 BUDGET = "budget"
 BUDGET_CUSTOM = "custom"
+KH_PER_DAY = "kh_per_day"
 SUN_ALLOWANCE = "sun_allowance"
 _SUN_KEYS = (("sun_w_m2", "sun_drop_k"), ("bright_sun_w_m2", "bright_sun_drop_k"))
 
@@ -52,6 +55,7 @@ def to_form(title: str, data: Mapping[str, Any]) -> dict[str, Any]:
 def to_subentry(values: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     """The title and data of the subentry that these values describe."""
     data = dict(values)
+    data.pop(KH_PER_DAY, None)
     if (preset := data.pop(BUDGET)) != BUDGET_CUSTOM:
         data[const.CONF_ALPHA] = ALPHA_PRESETS_KH[preset]
     steps = [[data.pop(key, _DEFAULTS[key]) for key in keys] for keys in _SUN_KEYS]
@@ -134,17 +138,30 @@ FORM = Form(
 )
 
 
+def with_daily_budget(draft: Draft) -> Draft:
+    """The draft for `BUDGET_FORM`, with α as Kh a day."""
+    zone = dict(draft.zone)
+    alpha_kh = zone.pop(const.CONF_ALPHA, _DEFAULTS[const.CONF_ALPHA])
+    return replace(draft, zone=zone | {KH_PER_DAY: round(alpha_kh * STEPS_PER_DAY, 6)})
+
+
+def with_alpha(draft: Draft) -> Draft:
+    """The draft after `BUDGET_FORM`. An α that was typed counts before the Kh a day."""
+    alpha_kh = round(draft.zone[KH_PER_DAY] / STEPS_PER_DAY, 8)
+    return replace(draft, zone={const.CONF_ALPHA: alpha_kh, **draft.zone})
+
+
 async def _check_alpha(draft: Draft) -> Errors:
-    alpha_kh = draft.zone[const.CONF_ALPHA]
+    key = const.CONF_ALPHA if const.CONF_ALPHA in draft.zone else KH_PER_DAY
+    alpha_kh = with_alpha(draft).zone[const.CONF_ALPHA]
     if alpha_kh < MIN_ALPHA_KH:
-        return {const.CONF_ALPHA: "alpha_too_small"}
-    return {const.CONF_ALPHA: "alpha_too_large"} if alpha_kh > MAX_ALPHA_KH else {}
+        return {key: "alpha_too_small"}
+    return {key: "alpha_too_large"} if alpha_kh > MAX_ALPHA_KH else {}
 
 
 BUDGET_FORM = Form(
     for_zone=True,
-    fields=(
-        Number(const.CONF_ALPHA, _DEFAULTS[const.CONF_ALPHA], required=True, unit=UNIT_KH_PER_STEP),
-    ),
+    fields=(Number(KH_PER_DAY, required=True, unit=UNIT_KH),),
+    sections={"expert": (Number(const.CONF_ALPHA, unit=UNIT_KH_PER_STEP),)},
     check=_check_alpha,
 )

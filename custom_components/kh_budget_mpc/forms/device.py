@@ -7,10 +7,13 @@ from dataclasses import replace
 from homeassistant.const import CONF_NAME
 
 from ..const import CONF_HEAT_PUMP_DEVICE, CONF_PROFILE
+from ..profiles import generic
 from ..profiles.detection import detect
 from . import heat_pump
 from .fields import Device, Text
 from .form import Draft, Errors, Form
+from .named_sensors import named_sensors
+from .texts import Texts
 
 
 async def _check(draft: Draft) -> Errors:
@@ -20,7 +23,7 @@ async def _check(draft: Draft) -> Errors:
 
 
 FORM = Form(
-    fields=(Text(CONF_NAME, "Heating", required=True), Device(CONF_HEAT_PUMP_DEVICE)), check=_check
+    fields=(Device(CONF_HEAT_PUMP_DEVICE), Text(CONF_NAME, "Heating", required=True)), check=_check
 )
 
 
@@ -32,7 +35,20 @@ def with_detected(draft: Draft) -> Draft:
         return draft
     found = detect(draft.hass, device_id)
     # Separate meters and thermometers outlive a change of bridge; its controls do not.
-    stale = {item.key for _, group in heat_pump.FORM.groups() for item in group}
+    stale = {item.key for item in heat_pump.FORM.all_fields()}
     stale -= heat_pump.LIMIT_KEYS
     kept = {key: value for key, value in draft.options.items() if key not in stale}
+    if found.profile == generic.PROFILE.key:
+        kept = named_sensors(draft.hass, device_id) | kept
     return replace(draft, options=kept | dict(found.options) | {CONF_PROFILE: found.profile})
+
+
+async def async_note(draft: Draft, complete: bool) -> str:
+    """What came of picking the device, as Markdown for the top of the next form."""
+    if CONF_HEAT_PUMP_DEVICE not in draft.options:
+        return ""
+    texts = await Texts.async_load(draft.hass, "common", "selector")
+    if not complete:
+        return texts.get("common.device_incomplete")
+    connection = texts.get(f"selector.profile.options.{draft.options[CONF_PROFILE]}")
+    return texts.get("common.device_recognised", connection=connection)

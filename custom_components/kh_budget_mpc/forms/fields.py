@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import isfinite
 from typing import Any
@@ -27,6 +27,10 @@ class Field(ABC):
     @abstractmethod
     def selector(self, hass: HomeAssistant) -> selector.Selector[Any]:
         """How the frontend asks for it."""
+
+    def given(self, hass: HomeAssistant, values: Mapping[str, Any]) -> Field:
+        """The field to show, for one that depends on what has been entered."""
+        return self
 
     def shown(self, hass: HomeAssistant, stored: Any) -> Any:
         """A stored value as the form shows it."""

@@ -8,6 +8,7 @@ from .. import const
 from ..comfort.settings import ComfortSettings
 from ..control.settings import PRESETS, Objective
 from ..sources import prices, weather
+from . import prices as price_form
 from .entity_fields import Entity, domains
 from .fields import Choice, Number, Temperature, Text, Toggle
 from .form import Draft, Errors, Form
@@ -41,11 +42,7 @@ FORM = Form(
         Entity(const.CONF_WEATHER_ENTITY, kind=domains("weather")),
     ),
     sections={
-        "prices": (
-            Entity(prices.CONF_PRICE_ENTITY, kind=domains("sensor", "event")),
-            Text(prices.CONF_PRICE_TABLE, multiline=True),
-            Number(prices.CONF_PRICE_VAT, limits=(0, 100), unit="%"),
-        ),
+        "prices": price_form.FORM.all_fields(),
         "expert": (
             Temperature(
                 const.CONF_SAFETY_TEMPERATURE,

@@ -17,29 +17,36 @@ class ZoneSteps(FormSteps, ABC):
     """Sensors, then comfort, then the budget if it is none of the presets."""
 
     ends_with_zone = False
+    zone_form = zone.FORM
+    comfort_form = comfort.FORM
 
     async def async_step_zone(self, user_input: dict[str, Any] | None = None) -> Any:
         """Ask for the zone's name and sensors."""
         return await self.async_form(
-            "zone", zone.FORM, user_input, self.async_step_comfort, last_step=False
+            "zone", self.zone_form, user_input, self.async_step_comfort, last_step=False
         )
 
     async def async_step_comfort(self, user_input: dict[str, Any] | None = None) -> Any:
         """Ask for its bands and budget."""
         return await self.async_form(
-            "comfort", comfort.FORM, user_input, self._after_comfort, self.ends_with_zone
+            "comfort", self.comfort_form, user_input, self._after_comfort, self.ends_with_zone
         )
 
     async def _after_comfort(self) -> Any:
         if self.draft.zone[comfort.BUDGET] == comfort.BUDGET_CUSTOM:
+            self.draft = comfort.with_daily_budget(self.draft)
             return await self.async_step_budget()
         return await self.async_zone_done()
 
     async def async_step_budget(self, user_input: dict[str, Any] | None = None) -> Any:
-        """Ask for α."""
+        """Ask for a budget of the household's own."""
         return await self.async_form(
-            "budget", comfort.BUDGET_FORM, user_input, self.async_zone_done, self.ends_with_zone
+            "budget", comfort.BUDGET_FORM, user_input, self._after_budget, self.ends_with_zone
         )
+
+    async def _after_budget(self) -> Any:
+        self.draft = comfort.with_alpha(self.draft)
+        return await self.async_zone_done()
 
     @abstractmethod
     async def async_zone_done(self) -> Any:

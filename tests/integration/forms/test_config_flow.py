@@ -42,7 +42,7 @@ async def test_five_entities_and_the_defaults_give_a_running_controller_in_shado
     dialog, steps = await Dialog.set_up(hass), []
     while dialog.step:
         steps.append(dialog.step)
-        assert len([field for field in dialog.fields.values() if not field["section"]]) <= 5
+        assert len(dialog.in_view) <= 5
         assert not any(section["expanded"] for section in dialog.sections.values())
         assert not await dialog.submit(**ANSWERS[dialog.step])
     await hass.async_block_till_done(wait_background_tasks=True)
@@ -61,8 +61,8 @@ async def test_sections_may_be_left_out(hass):
         assert not await dialog.send({} if step == "planning" else answers)
     assert dialog.result["options"] == ANSWERS["heat_pump"] | ANSWERS["sensors"] | {
         "profile": "generic",
-        "supply_min_c": 24,
-        "supply_max_c": 50,
+        "emitter": "floor",
+        "supply_max_c": 40,
         "use_open_meteo": True,
     }
     assert zone_of(dialog.result).data == ANSWERS["zone"] | {
@@ -74,16 +74,27 @@ async def test_sections_may_be_left_out(hass):
 
 @pytest.mark.usefixtures("no_setup")
 @pytest.mark.parametrize("profile", ["esphome_cn105", "f1p_mqtt", "procon_modbus", "melcloud"])
-async def test_picking_the_device_fills_in_all_that_the_heat_pump_has(hass, profile):
+async def test_a_known_bridge_takes_eight_fields_and_hides_none(hass, profile):
+    by_hand, everything = await Dialog.set_up(hass), set()
+    while by_hand.step != "planning":
+        everything |= set(by_hand.fields)
+        await by_hand.submit(**ANSWERS[by_hand.step])
     installation = await install(hass, profile)
-    dialog = await Dialog.set_up(hass)
-    await dialog.submit(heat_pump_device=installation.device_id)
-    assert dialog.value("profile") == profile
-    assert not await dialog.submit()
-    assert not await dialog.submit()
-    options = (await dialog.accept())["options"]
+    answers = ANSWERS | {"user": {"heat_pump_device": installation.device_id}, "heat_pump": {}}
+    dialog, in_view, folded = await Dialog.set_up(hass), [], set()
+    while dialog.step:
+        in_view += dialog.in_view
+        folded |= set(dialog.fields)
+        if dialog.step == "heat_pump":
+            assert ENGLISH["selector"]["profile"]["options"][profile] in dialog.description
+        assert not await dialog.submit(**answers[dialog.step])
+
+    assert len(in_view) <= 8
+    assert {"heat_pump_device", "emitter", "room_entities", "lower_c", "price_table"} < set(in_view)
+    assert folded >= everything
+    options = dialog.result["options"]
     assert er.async_get(hass).async_get(options["setpoint_entity"]).device_id
-    assert options["allow_prohibit"] is False
+    assert (options["profile"], options["allow_prohibit"]) == (profile, False)
 
 
 async def test_a_device_without_entities_is_refused(hass, entry):
@@ -137,6 +148,8 @@ REFUSALS = [
     ("comfort", {"sun_allowance": True, "sun_w_m2": 400}, "bright_sun_w_m2", "sun_not_ascending"),
     ("comfort", {"floor_max_c": 27}, "floor_max_c", "floor_sensor_required"),
     ("planning", {"use_open_meteo": False}, "weather_entity", "weather_source_required"),
+    ("prices", {"price_table": "24.5"}, "price_table", "price_table_implausible"),
+    ("prices", {"price_entity": home.ROOM}, "price_entity", "price_entity_unsupported"),
     ("planning", {"price_table": "cheap at night"}, "price_table", "price_table_invalid"),
     ("planning", {"objective": "cost"}, "objective", "prices_required"),
     ("planning", {"heat_min_kw": 6, "heat_max_kw": 5}, "heat_min_kw", "lower_above_upper"),
@@ -153,20 +166,24 @@ async def test_a_refusal_names_its_field_and_can_be_put_right(hass, step, wrong,
     errors = await dialog.submit(**(ANSWERS[step] | wrong))
 
     assert dialog.step == step
+    assert errors == {field: error}
+    texts, shown = ENGLISH["config"]["step"][step], dialog.result["description_placeholders"]
     if section := dialog.fields[field]["section"]:
-        assert errors == {field: error, section: "in_section"}
+        assert dialog.errors[section] == "in_section"
         assert dialog.sections[section]["expanded"]
-        shown = dialog.result["description_placeholders"]
-        assert shown["field"] == ENGLISH["config"]["step"][step]["sections"][section]["data"][field]
-        assert shown["problem"] == ENGLISH["config"]["error"][error]
-    else:
-        assert errors == {field: error}
+        texts = texts["sections"][section]
+    if [field] != dialog.in_view[:1]:
+        assert dialog.errors["base"] == "in_section"
+        assert shown["field"] == texts["data"][field]
+        assert shown["problem"] == ENGLISH["config"]["error"][error].format(**shown)
+    assert dialog.description.startswith("<ha-alert") == (step == "planning")
     assert not await dialog.submit(**right)
     assert (await dialog.accept())["type"] == "create_entry"
 
 
 @pytest.mark.usefixtures("no_setup")
-async def test_a_free_budget_must_be_above_zero(hass):
+@pytest.mark.parametrize("budget", [{"alpha_kh": 0.035}, {"kh_per_day": 3.36}])
+async def test_a_free_budget_must_be_above_zero(hass, budget):
     dialog = await Dialog.set_up(hass, "comfort")
     await dialog.submit(budget="custom")
     for alpha_kh, error in (
@@ -175,8 +192,11 @@ async def test_a_free_budget_must_be_above_zero(hass):
         (2, "alpha_too_large"),
     ):
         assert await dialog.submit(alpha_kh=alpha_kh) == {"alpha_kh": error}
-    assert not await dialog.submit(alpha_kh=0.035)
-    assert zone_of(await dialog.accept()).data["alpha_kh"] == 0.035
+        daily = {"alpha_kh": None, "kh_per_day": 96 * alpha_kh}
+        assert await dialog.submit(**daily) == {"kh_per_day": error}
+    assert not await dialog.submit(**budget)
+    data = zone_of(await dialog.accept()).data
+    assert (data["alpha_kh"], data.get("kh_per_day")) == (0.035, None)
 
 
 @pytest.mark.usefixtures("no_setup")
@@ -197,8 +217,7 @@ async def test_floor_sun_and_budget_are_stored_as_the_controller_reads_them(hass
 async def test_a_fahrenheit_household_is_asked_in_fahrenheit(hass):
     hass.config.units = US_CUSTOMARY_SYSTEM
     dialog = await Dialog.set_up(hass, "heat_pump")
-    assert dialog.value("supply_min_c") == 75.2
-    await dialog.submit(**ANSWERS["heat_pump"], supply_max_c=113)
+    await dialog.submit(**ANSWERS["heat_pump"], supply_min_c=75.2, supply_max_c=113)
     await dialog.accept("comfort")
     box = dialog.fields["lower_c"]["selector"]["number"]
     assert (box["unit_of_measurement"], box["min"], box["max"]) == ("°F", 41, 95)

@@ -170,10 +170,21 @@ async def test_core_nordpool_is_asked_only_while_prices_are_lacking(hass, unpubl
 
 
 @pytest.mark.parametrize(
-    ("homes", "works"), [(["Renamed"], True), (["Cabin", "Home"], True), (["A", "B"], False)]
+    ("homes", "device_name", "attributes", "works"),
+    [
+        (["Renamed"], "Home", {}, True),
+        (["Cabin", "Home"], "Home", {}, True),
+        (["A", "B"], "Home", {}, False),
+        (["Cabin", "Home"], "Tibber Pulse Home", {"app_nickname": "Home"}, True),
+        (["Cabin", "Home"], "Tibber Pulse Home", {}, True),
+        (["Home", "Renamed"], "Tibber Pulse Home", {"app_nickname": "Renamed"}, True),
+        (["Cabin", None], "Tibber Pulse Storgata 1", {"app_nickname": None}, True),
+        (["Cabin", None], "Tibber Pulse Home", {}, False),
+    ],
 )
-async def test_tibber_takes_the_sensors_home(hass, homes, works):
-    register(hass, "tibber", "home-id", device_name="Home")
+async def test_tibber_takes_the_sensors_home(hass, homes, device_name, attributes, works):
+    register(hass, "tibber", "home-id", device_name=device_name)
+    hass.states.async_set(ENTITY, "0.1", attributes)
     lists = {home: both(15, "start_time", None, "price", 9, ISO) for home in homes}
     lists[homes[-1]] = both(15, "start_time", None, "price", 1, ISO)
     calls = answer(hass, "tibber", "get_prices", lambda _: {"prices": lists})

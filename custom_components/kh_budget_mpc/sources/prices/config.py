@@ -9,9 +9,11 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
+from ...health.form_error import FormError
 from .feed import PriceError
+from .plausibility import check_rules, implausible_median
 from .registry import find_feed
-from .time_of_use import TableError, TimeOfUse
+from .time_of_use import TableError, TimeOfUse, read_rules
 
 CONF_PRICE_ENTITY = "price_entity"
 CONF_PRICE_TABLE = "price_table"
@@ -51,9 +53,10 @@ async def async_check_prices(hass: HomeAssistant, options: Mapping[str, Any]) ->
     errors: dict[str, str] = {}
     if config.table:
         try:
+            check_rules(read_rules(config.table), hass.config.currency)
             config.time_of_use()
         except TableError as error:
-            errors[CONF_PRICE_TABLE] = error.key
+            errors[CONF_PRICE_TABLE] = FormError(error.key, **error.placeholders)
     if config.entity_id and (problem := await _async_entity_problem(hass, config.entity_id)):
         errors[CONF_PRICE_ENTITY] = problem
     return errors
@@ -67,4 +70,8 @@ async def _async_entity_problem(hass: HomeAssistant, entity_id: str) -> str | No
         rates = await feed.read(hass, state)
     except PriceError:
         return problem
-    return problem if all(isnan(rate.per_kwh) for rate in rates) else None
+    if all(isnan(rate.per_kwh) for rate in rates):
+        return problem
+    if median := implausible_median(rates, state, hass.config.currency):
+        return FormError("price_entity_implausible", entity_price=f"{median:.3g}")
+    return None

@@ -1,31 +1,45 @@
-"""A fixed tariff, typed as one rate a line: `[days] [from-to] price`, in local time."""
+"""A fixed tariff as people type it: days, times and a price on each line, in local time."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 
 import numpy as np
 
 from ...control.units import STEP_S, STEPS_PER_DAY, Array
+from .tariff_line import DAY_MINUTES, Period, Rate, day_names, is_title, plain, read_line
 
 MAX_TABLE_CHARACTERS = 10_000
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_DAY_MINUTES = 24 * 60
-_LINE = re.compile(
-    r"(?:(?P<days>[a-z]{3}(?: ?[-,] ?[a-z]{3})*):? )?"
-    r"(?:(?P<start>\d\d?(?::\d\d)?) ?- ?(?P<end>\d\d?(?::\d\d)?):? )?"
-    r"(?P<price>-?\d{1,6}(?:[.,]\d+)?)"
-)
+_WEEK_MINUTES = len(_DAYS) * DAY_MINUTES
+_QUOTED_CHARACTERS = 60
 
 
 class TableError(ValueError):
     """The table cannot be used. `key` is the flow's error, and the message names the place."""
 
-    def __init__(self, key: str, message: str) -> None:
+    def __init__(self, key: str, message: str, **placeholders: str) -> None:
         super().__init__(message)
         self.key = key
+        self.placeholders = placeholders
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One price, the minutes of the week in which it holds, and the line that says so."""
+
+    line: int
+    text: str
+    per_kwh: float
+    minutes: np.typing.NDArray[np.bool_]
+    small_currency: bool | None
+
+    @property
+    def place(self) -> dict[str, str]:
+        """The line, for an error's text."""
+        return _place(self.line, self.text)
 
 
 @dataclass(frozen=True)
@@ -37,54 +51,68 @@ class TimeOfUse:
     @classmethod
     def parse(cls, text: str, *, default: float = np.nan) -> TimeOfUse:
         """Read a table. Where lines overlap, the one that covers less of the week wins."""
-        if len(text) > MAX_TABLE_CHARACTERS:
-            raise TableError("price_table_too_long", f"over {MAX_TABLE_CHARACTERS} characters")
-        lines = (line.partition("#")[0] for line in text.lstrip("\ufeff").splitlines())
-        rules = [_parse_line(line) for line in lines if line.strip()]
-        week_per_kwh = np.full(len(_DAYS) * _DAY_MINUTES, default)
-        for minutes, per_kwh in sorted(rules, key=lambda rule: -len(rule[0])):
-            week_per_kwh[minutes] = per_kwh
+        week_per_kwh = np.full(_WEEK_MINUTES, default, dtype=float)
+        for rule in sorted(read_rules(text), key=lambda rule: -np.count_nonzero(rule.minutes)):
+            week_per_kwh[rule.minutes] = rule.per_kwh
         if len(gaps := np.flatnonzero(np.isnan(week_per_kwh))):
-            day, minute = divmod(int(gaps[0]), _DAY_MINUTES)
-            place = f"{_DAYS[day]} {minute // 60:02}:{minute % 60:02}"
-            raise TableError("price_table_incomplete", f"no price for {place}")
+            day, minute = divmod(int(gaps[0]), DAY_MINUTES)
+            clock = f"{minute // 60:02}:{minute % 60:02}"
+            message = f"no price for {_DAYS[day]} {clock}"
+            raise TableError("price_table_incomplete", message, time=clock)
         return cls(week_per_kwh)
 
     def step_prices(self, start_s: int, steps: int, zone: tzinfo) -> Array:
         """The mean price of each step, by the wall clock at its start."""
         starts = (datetime.fromtimestamp(start_s + step * STEP_S, zone) for step in range(steps))
-        first = np.array([at.weekday() * _DAY_MINUTES + at.hour * 60 + at.minute for at in starts])
-        minutes = first[:, None] + np.arange(_DAY_MINUTES // STEPS_PER_DAY)
+        first = np.array([at.weekday() * DAY_MINUTES + at.hour * 60 + at.minute for at in starts])
+        minutes = first[:, None] + np.arange(DAY_MINUTES // STEPS_PER_DAY)
         return np.asarray(self.week_per_kwh.take(minutes, mode="wrap").mean(axis=1))
 
 
-def _parse_line(line: str) -> tuple[np.typing.NDArray[np.intp], float]:
-    match = _LINE.fullmatch(" ".join(re.sub("[–—−]", "-", line).lower().split()))
-    try:
-        if match is None:
-            raise ValueError(line)
-        days = _days(match["days"] or "mon-sun")
-        start, end = _minute(match["start"] or "0"), _minute(match["end"] or "24")
-    except ValueError as error:
-        raise TableError("price_table_invalid", f"cannot read {line.strip()!r:.80}") from error
-    # A range that ends before it starts runs into the next day.
-    length = (end - start) % _DAY_MINUTES or _DAY_MINUTES
-    minutes = np.array(days)[:, None] * _DAY_MINUTES + start + np.arange(length)
-    return minutes.ravel() % (len(_DAYS) * _DAY_MINUTES), float(match["price"].replace(",", "."))
+def read_rules(text: str) -> Iterator[Rule]:
+    """Each rate of a table, in the order typed. Raises TableError."""
+    if len(text) > MAX_TABLE_CHARACTERS:
+        raise TableError("price_table_too_long", f"over {MAX_TABLE_CHARACTERS} characters")
+    typed = text.splitlines()
+    lines = [plain(line.partition("#")[0]) for line in typed]
+    names = day_names(" ".join(lines))
+    # The days of a heading such as "Weekends:". They hold down to the next empty line.
+    heading: set[int] = set()
+    for index, line in enumerate(lines):
+        if not line.strip(" ,;|-") or is_title(line):
+            heading = heading if typed[index].strip() else set()
+            continue
+        try:
+            for rate in read_line(line, names):
+                if rate.per_kwh is None:
+                    heading = _heading(rate, "".join(lines[index + 1 : index + 2]))
+                    continue
+                minutes = _minutes(rate.periods, heading)
+                yield Rule(index + 1, typed[index], rate.per_kwh, minutes, rate.small_currency)
+        except ValueError as error:
+            place = _place(index + 1, typed[index])
+            message = f"cannot read line {place['line']}, {place['text']!r}"
+            raise TableError("price_table_invalid", message, **place) from error
 
 
-def _days(text: str) -> list[int]:
-    days: set[int] = set()
-    for part in text.replace(" ", "").split(","):
-        first_name, _, last_name = part.partition("-")
-        first, last = _DAYS.index(first_name), _DAYS.index(last_name or first_name)
-        days.update((first + ahead) % 7 for ahead in range((last - first) % 7 + 1))
-    return sorted(days)
+def _place(line: int, text: str) -> dict[str, str]:
+    return {"line": str(line), "text": text.strip()[:_QUOTED_CHARACTERS]}
 
 
-def _minute(text: str) -> int:
-    hours, _, minutes = text.partition(":")
-    minute = int(hours) * 60 + int(minutes or 0)
-    if int(minutes or 0) > 59 or minute > _DAY_MINUTES:
-        raise ValueError(text)
-    return minute
+def _heading(rate: Rate, next_line: str) -> set[int]:
+    period, *others = rate.periods
+    if others or period.times or not period.days or not any(map(str.isdigit, next_line)):
+        raise ValueError("no price")
+    return period.days
+
+
+def _minutes(periods: list[Period], heading: set[int]) -> np.typing.NDArray[np.bool_]:
+    # Sunday night runs on into an eighth day, which is folded back onto Monday.
+    minutes = np.zeros(_WEEK_MINUTES + DAY_MINUTES, dtype=bool)
+    for period in periods:
+        for day in period.days or heading or range(len(_DAYS)):
+            for first, length in period.times or [(0, DAY_MINUTES)]:
+                start = day * DAY_MINUTES + first % DAY_MINUTES
+                minutes[start : start + length] = True
+    minutes[:DAY_MINUTES] |= minutes[_WEEK_MINUTES:]
+    return minutes[:_WEEK_MINUTES]
