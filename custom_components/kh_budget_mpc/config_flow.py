@@ -16,15 +16,7 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 
-from .const import (
-    CONF_EMITTER,
-    DOCS_URL,
-    DOMAIN,
-    EMITTER_FLOOR,
-    ENTRY_MINOR_VERSION,
-    ENTRY_VERSION,
-    SUBENTRY_ZONE,
-)
+from .const import DOCS_URL, DOMAIN, ENTRY_MINOR_VERSION, ENTRY_VERSION, SUBENTRY_ZONE
 from .forms import comfort, device, first_set_up, heat_pump, influx, prices, sensors
 from .forms.form import Draft
 from .forms.heat_pump_steps import HeatPumpSteps
@@ -61,7 +53,7 @@ class KhBudgetConfigFlow(ConfigFlow, HeatPumpSteps, ZoneSteps, domain=DOMAIN):
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> Any:
         """Ask for a name and the heat pump's device."""
         # Of the two answers, this one harms nothing if it is left as it is by mistake.
-        options = {CONF_EMITTER: EMITTER_FLOOR}
+        options = {heat_pump.CONF_EMITTER: heat_pump.EMITTER_FLOOR}
         self.draft = Draft(hass=self.hass, options=options, zone={CONF_NAME: "House"})
         return await self.async_form(
             "user", device.FORM, user_input, self._after_device, last_step=False

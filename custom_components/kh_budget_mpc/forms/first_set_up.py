@@ -15,7 +15,7 @@ async def _check_known_bridge(draft: Draft) -> Errors:
     return await heat_pump.FORM.check(draft) or await sensors.FORM.check(draft)
 
 
-_EMITTER = tuple(item for item in heat_pump.FORM.fields if item.key == const.CONF_EMITTER)
+_EMITTER = tuple(item for item in heat_pump.FORM.fields if item.key == heat_pump.CONF_EMITTER)
 _LIMITS = heat_pump.FORM.sections["limits"]
 # The heat pump's step and the sensors' step in one, when the device has answered both.
 KNOWN_BRIDGE = replace(
@@ -43,6 +43,6 @@ async def async_is_known_bridge(draft: Draft) -> bool:
     """Whether what the device has filled in would be accepted as it is."""
     if draft.option(const.CONF_PROFILE) == generic.PROFILE.key:
         return False
-    emitter = {const.CONF_EMITTER: draft.options[const.CONF_EMITTER]}
+    emitter = {heat_pump.CONF_EMITTER: draft.options[heat_pump.CONF_EMITTER]}
     _, errors = await KNOWN_BRIDGE.async_take(draft, emitter)
     return not errors

@@ -104,6 +104,8 @@ class Form:
             for item in fields:
                 if entered is not None:
                     _enter(hass, item, entered.get(item.key), values)
+                elif item.required and item.default is not None:
+                    values.setdefault(item.key, item.default)
                 if item.key in values:
                     errors[item.key] = item.error(hass, values[item.key])
                 elif item.required:

@@ -9,21 +9,16 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorMode
 
-from ..const import (
-    CONF_EMITTER,
-    CONF_SUPPLY_MAX,
-    CONF_SUPPLY_MIN,
-    CONF_VALVE_ENTITY,
-    EMITTER_FLOOR,
-    EMITTER_RADIATORS,
-    OPTION_DEFAULTS,
-)
+from ..const import CONF_SUPPLY_MAX, CONF_SUPPLY_MIN, CONF_VALVE_ENTITY, OPTION_DEFAULTS
 from ..profiles import PROFILES, keys
 from ..profiles.validation import MODE_DOMAINS, SETPOINT_DOMAINS, SWITCH_DOMAINS, validate
 from .entity_fields import TEMPERATURE, Entity, domains
 from .fields import Choice, Field, Number, Temperature, Text, Toggle
 from .form import Draft, Errors, Form
 
+CONF_EMITTER = "emitter"
+EMITTER_FLOOR = "floor"
+EMITTER_RADIATORS = "radiators"
 # These belong to the house, and outlive a change of heat pump.
 LIMIT_KEYS = frozenset({CONF_EMITTER, CONF_SUPPLY_MIN, CONF_SUPPLY_MAX})
 SUPPLY_MAX_BY_EMITTER_C = {

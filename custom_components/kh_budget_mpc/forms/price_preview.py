@@ -1,4 +1,4 @@
-"""The next 24 hours' prices as a small table, so that a misread tariff is seen before it is used."""
+"""The next 24 hours' prices as a small table, so that a misread tariff is seen in time."""
 
 from __future__ import annotations
 
