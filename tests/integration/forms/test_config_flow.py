@@ -61,13 +61,8 @@ async def test_sections_may_be_left_out(hass):
         assert not await dialog.send({} if step == "planning" else answers)
     assert dialog.result["options"] == ANSWERS["heat_pump"] | ANSWERS["sensors"] | {
         "profile": "generic",
-<<<<<<< HEAD
         "emitter": "floor",
         "supply_max_c": 40,
-=======
-        "supply_min_c": 15,
-        "supply_max_c": 50,
->>>>>>> main
         "use_open_meteo": True,
     }
     assert zone_of(dialog.result).data == ANSWERS["zone"] | {
@@ -222,18 +217,13 @@ async def test_floor_sun_and_budget_are_stored_as_the_controller_reads_them(hass
 async def test_a_fahrenheit_household_is_asked_in_fahrenheit(hass):
     hass.config.units = US_CUSTOMARY_SYSTEM
     dialog = await Dialog.set_up(hass, "heat_pump")
-<<<<<<< HEAD
     await dialog.submit(**ANSWERS["heat_pump"], supply_min_c=75.2, supply_max_c=113)
-=======
-    assert dialog.value("supply_min_c") == 59
-    await dialog.submit(**ANSWERS["heat_pump"], supply_max_c=113)
->>>>>>> main
     await dialog.accept("comfort")
     box = dialog.fields["lower_c"]["selector"]["number"]
     assert (box["unit_of_measurement"], box["min"], box["max"]) == ("°F", 41, 95)
     await dialog.submit(lower_c=68, max_relaxation_k=1.8)
     result = await dialog.accept()
-    assert (result["options"]["supply_min_c"], result["options"]["supply_max_c"]) == (15, 45)
+    assert (result["options"]["supply_min_c"], result["options"]["supply_max_c"]) == (24, 45)
     data = zone_of(result).data
     assert (data["lower_c"], data["upper_c"], data["max_relaxation_k"]) == (20, 24, 1)
 
