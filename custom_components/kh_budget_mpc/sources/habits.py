@@ -14,7 +14,7 @@ from statistics import median
 from typing import Any
 
 from ..control.units import DAY_S, STEP_S
-from .channel import is_open_probe
+from .plausibility import is_open_probe
 
 _HOUR_S = 3600.0
 # Until habits are known: the slowest factory heartbeat, 12 h, may be missed once.

@@ -8,7 +8,8 @@ from math import isnan, nan
 from homeassistant.core import State
 
 from . import units
-from .channel import Channel, Limits, SensorFault
+from .channel import Channel
+from .plausibility import Limits, SensorFault
 from .units import GetState
 
 # Energy counted over a longer gap cannot be placed in time, so it is left out.

@@ -13,7 +13,7 @@ from .. import const
 from ..config import Config
 from ..control.signals import Activity, Sample
 from ..profiles.activity import ActivityDecoder
-from . import channel, units
+from . import plausibility, units
 from .channel import Channel
 from .habits import Node
 from .thermometers import DefrostHold, Thermometer, room_mean_c
@@ -32,20 +32,20 @@ class SampleReader:
     def __init__(self, config: Config, default_unit: str = UnitOfTemperature.CELSIUS) -> None:
         temperature_c = partial(units.temperature_c, default_unit=default_unit)
 
-        def thermometer(entity_id: str | None, limits: channel.Limits) -> Thermometer | None:
+        def thermometer(entity_id: str | None, limits: plausibility.Limits) -> Thermometer | None:
             return Thermometer(Channel(entity_id, temperature_c, limits)) if entity_id else None
 
         self._zones = config.zones
         self._default_unit = default_unit
         self.rooms = [
-            [Thermometer(Channel(e, temperature_c, channel.ROOM)) for e in zone.room_entities]
+            [Thermometer(Channel(e, temperature_c, plausibility.ROOM)) for e in zone.room_entities]
             for zone in config.zones
         ]
         self.water = WaterReader(config, temperature_c)
-        self._floors = [thermometer(zone.floor_entity, channel.FLOOR) for zone in config.zones]
-        self._outdoor = thermometer(config.entity(const.CONF_OUTDOOR_ENTITY), channel.OUTDOOR)
+        self._floors = [thermometer(zone.floor_entity, plausibility.FLOOR) for zone in config.zones]
+        self._outdoor = thermometer(config.entity(const.CONF_OUTDOOR_ENTITY), plausibility.OUTDOOR)
         sun = config.entity(const.CONF_IRRADIANCE_ENTITY)
-        self._sun = Channel(sun, units.irradiance_w_m2, channel.IRRADIANCE) if sun else None
+        self._sun = Channel(sun, units.irradiance_w_m2, plausibility.IRRADIANCE) if sun else None
         self._setpoint_entity = config.entity(const.CONF_SETPOINT_ENTITY)
         self._valves = [z.valve_entity or "" for z in config.zones] if config.has_valves else []
         self._valve_open = (True,) * len(self._valves)

@@ -11,8 +11,8 @@ from homeassistant.helpers import entity_registry as er
 
 from ..control.signals import Activity, Sample
 from ..health.problems import Problem
-from .channel import SensorFault
 from .habits import Node, Reporting
+from .plausibility import SensorFault
 from .reader import MAX_AIRING_S, SampleReader
 from .units import unit_of
 

@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from math import isnan, nan
 from statistics import fmean
 
-from .channel import Channel, SensorFault
+from .channel import Channel
 from .habits import Habits, Node
+from .plausibility import SensorFault
 from .units import GetState
 
 _NO_NEWS = Node()

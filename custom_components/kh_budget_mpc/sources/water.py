@@ -11,10 +11,11 @@ from homeassistant.core import State
 from .. import const
 from ..config import Config
 from ..control.signals import Activity
-from . import channel, units
-from .channel import OPEN_PROBE_C, Channel, SensorFault, is_open_probe
+from . import plausibility, units
+from .channel import Channel
 from .frozen import BridgeWatch, HeatWatch, SupplyWatch
 from .meter import PowerChannel
+from .plausibility import OPEN_PROBE_C, SensorFault, is_open_probe
 from .units import GetState
 
 _RUNNING_KW = 0.3
@@ -73,20 +74,20 @@ class WaterReader:
 
     def __init__(self, config: Config, temperature_c: Callable[[State | None], float]) -> None:
         def plain(
-            key: str, convert: Callable[[State | None], float], limits: channel.Limits
+            key: str, convert: Callable[[State | None], float], limits: plausibility.Limits
         ) -> Channel | None:
             entity_id = config.entity(key)
             return Channel(entity_id, convert, limits) if entity_id else None
 
-        def power(key: str, limits: channel.Limits) -> PowerChannel | None:
+        def power(key: str, limits: plausibility.Limits) -> PowerChannel | None:
             entity_id = config.entity(key)
             return PowerChannel(entity_id, limits) if entity_id else None
 
-        self._supply = plain(const.CONF_SUPPLY_ENTITY, temperature_c, channel.WATER)
-        self._return = plain(const.CONF_RETURN_ENTITY, temperature_c, channel.WATER)
-        self._flow = plain(const.CONF_FLOW_ENTITY, units.flow_l_per_s, channel.FLOW)
-        self._heat = power(const.CONF_HEAT_ENTITY, channel.HEAT)
-        self._power = power(const.CONF_POWER_ENTITY, channel.POWER)
+        self._supply = plain(const.CONF_SUPPLY_ENTITY, temperature_c, plausibility.WATER)
+        self._return = plain(const.CONF_RETURN_ENTITY, temperature_c, plausibility.WATER)
+        self._flow = plain(const.CONF_FLOW_ENTITY, units.flow_l_per_s, plausibility.FLOW)
+        self._heat = power(const.CONF_HEAT_ENTITY, plausibility.HEAT)
+        self._power = power(const.CONF_POWER_ENTITY, plausibility.POWER)
         self._kj_per_l_k = float(config.options[const.CONF_FLUID_HEAT_CAPACITY])
         self._supply_probe, self._return_probe = _Probe(), _Probe()
         self._supply_watch, self._heat_watch = SupplyWatch(), HeatWatch()
@@ -169,4 +170,4 @@ class WaterReader:
 
     def _from_flow_kw(self, flow_l_per_s: float, spread_k: float) -> float:
         heat_kw = 0.0 if flow_l_per_s == 0 else flow_l_per_s * spread_k * self._kj_per_l_k
-        return heat_kw if channel.HEAT.lowest <= heat_kw <= channel.HEAT.highest else nan
+        return heat_kw if plausibility.HEAT.lowest <= heat_kw <= plausibility.HEAT.highest else nan

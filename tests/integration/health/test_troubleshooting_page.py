@@ -1,7 +1,7 @@
 """The manual explains everything that the integration can say."""
 
 from custom_components.kh_budget_mpc.control.results import Reason, Status
-from custom_components.kh_budget_mpc.sources.channel import SensorFault
+from custom_components.kh_budget_mpc.sources.plausibility import SensorFault
 from tests.integration.dialog import ENGLISH, INTEGRATION
 
 
