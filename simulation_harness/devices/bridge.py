@@ -31,6 +31,14 @@ class Point:
     write_hvac_mode: Callable[[str], None] | None = None
     # The name of a device of its own, reached by way of the main one.
     subdevice: str | None = None
+    # A sensor of words, which ESPHome tells from one of numbers.
+    is_text: bool = False
+    # False for one that keeps its last state while the bridge is offline.
+    follows_link: bool = True
+    # True for the one that the broker updates when the bridge goes offline.
+    shows_link: bool = False
+    # True for one that the plant does not move, which need not be published every minute.
+    inert: bool = False
 
 
 def thermometer(key: str, name: str, read: Callable[[], Any], **more: Any) -> Point:
@@ -55,6 +63,8 @@ class Bridge:
         self.ftc = ftc
         self.sensors = ftc.site.sensors
         self.online = True
+        # The values of the entities that do not reach the plant, by id.
+        self.settings: dict[str, Any] = {}
 
     @property
     def now_s(self) -> float:

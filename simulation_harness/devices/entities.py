@@ -6,12 +6,14 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from homeassistant.components.binary_sensor import BinarySensorEntity
+from homeassistant.components.button import ButtonEntity
 from homeassistant.components.climate import ClimateEntity
 from homeassistant.components.climate.const import ClimateEntityFeature, HVACAction, HVACMode
 from homeassistant.components.number import NumberEntity
 from homeassistant.components.select import SelectEntity
 from homeassistant.components.sensor import SensorEntity
 from homeassistant.components.switch import SwitchEntity
+from homeassistant.components.text import TextEntity
 from homeassistant.components.valve.const import ValveEntityFeature
 from homeassistant.components.valve.entity import ValveEntity
 from homeassistant.components.water_heater import WaterHeaterEntity
@@ -39,7 +41,7 @@ class PointEntity(Entity):
     @property
     def available(self) -> bool:
         """Whether the bridge is online and offers the point now."""
-        return self.bridge.online and self.point.available()
+        return (self.bridge.online or not self.point.follows_link) and self.point.available()
 
     def send(self, value: Any) -> None:
         """Write the point."""
@@ -89,14 +91,33 @@ class _Valve(PointEntity, ValveEntity):
         self.send(False)
 
 
+class _Button(PointEntity, ButtonEntity):
+    async def async_press(self) -> None:
+        self.send(None)
+
+
+class _Text(PointEntity, TextEntity):
+    @property
+    def native_value(self) -> Any:
+        return self.point.read()
+
+    async def async_set_value(self, value: str) -> None:
+        self.send(value)
+
+
 class _Select(PointEntity, SelectEntity):
+    _shown: Any = None
+
     @property
     def options(self) -> list[str]:
         return list(self.point.options)
 
     @property
     def current_option(self) -> Any:
-        return self.point.read()
+        """Like MQTT's, it ignores a value that is not among its options."""
+        if (option := self.point.read()) is None or option in self.point.options:
+            self._shown = option
+        return self._shown
 
     async def async_select_option(self, option: str) -> None:
         self.send(option)
@@ -131,6 +152,10 @@ class _Climate(PointEntity, ClimateEntity):
         return self.point.read()
 
     @property
+    def current_temperature(self) -> Any:
+        return self.point.attributes().get("current_temperature")
+
+    @property
     def hvac_mode(self) -> HVACMode:
         return HVACMode(self.point.attributes().get("hvac_mode", "heat"))
 
@@ -159,11 +184,13 @@ class _WaterHeater(PointEntity, WaterHeaterEntity):
 
 ENTITIES: dict[str, type[PointEntity]] = {
     "binary_sensor": _BinarySensor,
+    "button": _Button,
     "climate": _Climate,
     "number": _Number,
     "select": _Select,
     "sensor": _Sensor,
     "switch": _Switch,
+    "text": _Text,
     "valve": _Valve,
     "water_heater": _WaterHeater,
 }

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import IntEnum
+from math import inf
+from typing import Any
 
 from simulation_harness.ecodan.heat_pump import FlowMode, Operation
 from simulation_harness.ecodan.site import Site
@@ -21,6 +24,7 @@ class ZoneMode(IntEnum):
     COOL_CURVE = 6
 
 
+_THERMOSTAT_BAND_K = 0.5
 COOLING_MODES = (ZoneMode.COOL_ROOM, ZoneMode.COOL_FLOW, ZoneMode.COOL_CURVE)
 
 
@@ -44,17 +48,45 @@ class Ftc:
         self.server_control = False
         self.prohibit = False
         self.power = True
+        # Its own room thermostat, which may hang in a place that is warmer than the house.
+        self.room_target_c = 21.0
+        self.room_offset_k = 0.0
+        self._room_is_warm = False
+        # The hours of the day in which its timer allows hot water.
+        self.hot_water_hours: Collection[int] = range(24)
+        self.hot_water_prohibit = False
+        # What it keeps of a flow setpoint. One out of range is cut to it, or else ignored.
+        self.flow_step_k = 0.0
+        self.flow_range_c = (-inf, inf)
+        self.ignores_out_of_range = False
         self.writes: list[Write] = []
         # Faults: settings whose writes are dropped, and a prohibit that shows but does nothing.
         self.rejects: set[str] = set()
         self.ignores_prohibit = False
 
     def write(self, setting: str, value: float) -> None:
-        """Take a command: `mode`, `flow_c`, `server_control`, `prohibit` or `power`."""
+        """Take a command, by the name of the attribute that it sets."""
         self.writes.append(Write(self.site.time_s, setting, value, self.mode))
-        if setting in self.rejects or (setting == "prohibit" and not self.server_control):
+        if setting in self.rejects or (setting.endswith("prohibit") and not self.server_control):
             return
+        if setting == "flow_c":
+            value = self._kept_c(value)
         setattr(self, setting, ZoneMode(int(value)) if setting == "mode" else value)
+
+    def setting(self, key: str, setting: str) -> dict[str, Any]:
+        """The fields of a point that passes one setting through."""
+        return {
+            "key": key,
+            "read": lambda: getattr(self, setting),
+            "write": lambda value: self.write(setting, value),
+        }
+
+    def _kept_c(self, value_c: float) -> float:
+        lowest_c, highest_c = self.flow_range_c
+        if self.ignores_out_of_range and not lowest_c <= value_c <= highest_c:
+            return self.flow_c
+        value_c = min(max(value_c, lowest_c), highest_c)
+        return value_c // self.flow_step_k * self.flow_step_k if self.flow_step_k else value_c
 
     def written(self, setting: str, since_s: float = 0.0) -> list[Write]:
         """The commands for one setting."""
@@ -81,6 +113,16 @@ class Ftc:
         return self.site.heat_pump.operation is Operation.DEFROST
 
     @property
+    def backup_heater(self) -> bool:
+        """Whether the resistive heater helps to heat the house."""
+        return self.site.heat_pump.backup_kw > 0
+
+    @property
+    def room_c(self) -> float:
+        """What its own thermostat reads, in half degrees."""
+        return round(2 * (self.site.building.air_c + self.room_offset_k)) / 2
+
+    @property
     def status(self) -> int:
         """0 stop, 1 hot water, 2 heating (a defrost too), 3 cooling, 6 legionella."""
         codes = {Operation.HOT_WATER: 1, Operation.LEGIONELLA: 6, Operation.IDLE: 3 * self.cooling}
@@ -92,5 +134,13 @@ class Ftc:
         heat_pump.mode = FlowMode.FLOW if self.mode is ZoneMode.FLOW else FlowMode.CURVE
         heat_pump.setpoint_c = self.flow_c
         stopped = self.prohibited and not self.ignores_prohibit
-        heat_pump.prohibit = stopped or self.cooling or not self.power
+        if abs(above_k := self.room_c - self.room_target_c) >= _THERMOSTAT_BAND_K:
+            self._room_is_warm = above_k > 0
+        satisfied = self.mode is ZoneMode.ROOM and self._room_is_warm
+        heat_pump.prohibit = stopped or satisfied or self.cooling or not self.power
+        # Server control suspends the timer, and the prohibit stays as it was at that moment.
+        if not self.server_control:
+            hour = (self.site.time_s - self.site.epoch_s) // 3600 % 24
+            self.hot_water_prohibit = hour not in self.hot_water_hours
+        heat_pump.tank_blocked = self.hot_water_prohibit
         self.site.step()

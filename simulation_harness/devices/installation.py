@@ -26,8 +26,11 @@ _ENTRY_DOMAIN = "homeassistant"
 class Installation:
     """One home's devices, the heat pump's bridge first. Keys are those of the points."""
 
-    def __init__(self, bridges: Sequence[Bridge]) -> None:
+    def __init__(self, bridges: Sequence[Bridge], *, whole: bool = True) -> None:
+        """Without `whole`, entities that neither move nor can be switched are left out, for speed."""
         self.bridges = bridges
+        self._whole = whole
+        self._online: list[bool] = []
         # Faults: states shown in place of the true ones, and errors raised by writes.
         self.forced: dict[str, str] = {}
         self.errors: dict[str, Exception] = {}
@@ -43,7 +46,12 @@ class Installation:
         """Add the entities that are not there: at first, after a restart, or after a deletion."""
         entry = await _async_entry(hass)
         for bridge in reversed(self.bridges):
-            points = [point for point in bridge.points() if point.key not in self.entities]
+            points = [
+                point
+                for point in bridge.points()
+                if point.key not in self.entities
+                and (self._whole or not point.inert or point.domain in ("select", "switch"))
+            ]
             device = dr.async_get(hass).async_get_or_create(
                 config_entry_id=entry.entry_id,
                 identifiers={(bridge.platform, bridge.name)},
@@ -90,12 +98,16 @@ class Installation:
             self.publish()
 
     def publish(self) -> None:
-        """Write every state."""
+        """Write every state that may have changed, and that its bridge can send."""
+        were_online, self._online = self._online, [bridge.online for bridge in self.bridges]
         for key, entity in self.entities.items():
             if entity.hass is None or entity.entity_id not in entity.platform.entities:
                 continue
+            point = entity.point
             if key not in self.forced:
-                entity.async_write_ha_state()
+                heard = entity.bridge.online or point.follows_link or point.shows_link
+                if heard and (not point.inert or were_online != self._online):
+                    entity.async_write_ha_state()
             elif shown := entity.hass.states.get(entity.entity_id):
                 entity.hass.states.async_set(entity.entity_id, self.forced[key], shown.attributes)
 
@@ -111,15 +123,17 @@ class Installation:
         return entity
 
     def _send(self, point: Point, value: Any) -> None:
-        if self.cut:
-            return
         bridge = self.entities[point.key].bridge
+        if self.cut or not bridge.online:
+            return
         self.calls.append((bridge.now_s, point.key, value))
         bridge.on_call()
         if point.key in self.errors:
             raise self.errors[point.key]
         if point.write:
             point.write(value)
+        if point.inert:
+            self.entities[point.key].async_write_ha_state()
         self.publish()
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from math import inf
 from typing import Any
 
-from .bridge import Bridge, Point, power_meter, thermometer
+from .bridge import Bridge, Point
 from .ftc import Ftc, ZoneMode
+from .listing import listing, wire
 
 MODES = ("room", "flow", "curve")
 STATE_POLL_S, WATER_POLL_S = 900, 1800
@@ -57,6 +58,7 @@ class MelcloudBridge(Bridge):
             self._seen |= {
                 "supply_c": round(2 * sensors.supply_c) / 2,
                 "return_c": round(2 * sensors.return_c) / 2,
+                "backup_heater": self.ftc.backup_heater,
                 "heat_kw": max(0.0, round(sensors.heat_kw, 1)),
             }
 
@@ -84,62 +86,42 @@ class MelcloudBridge(Bridge):
     def points(self) -> list[Point]:
         """The unit's entities, then those of its zone, which is a device of its own."""
         seen = self._seen
-        points = {
-            "": Point(
-                key="hot_water_entity",
-                domain="water_heater",
-                name=None,
-                read=lambda: 50.0,
-                attributes=lambda: {"status": seen["status"]},
-            ),
-            "-system_flow_temperature": thermometer(
-                "supply_entity", "Flow temperature", lambda: seen["supply_c"]
-            ),
-            "-system_return_temperature": thermometer(
-                "return_entity", "Return temperature", lambda: seen["return_c"]
-            ),
-            "-outside_temperature": thermometer(
-                "outdoor_entity", "Outside temperature", lambda: seen["outdoor_c"]
-            ),
-            "-energy_produced": power_meter(
-                "heat_entity", "Energy produced", lambda: seen["heat_kw"]
-            ),
-            "-flow_temperature": thermometer(
-                "zone_flow", "Flow temperature", lambda: 25.0, subdevice=_ZONE
-            ),
-            "-1": Point(
-                key="activity_entity",
-                domain="climate",
-                name=None,
-                read=lambda: 21.0,
-                limits=(10, 30, 0.5),
-                attributes=lambda: {"hvac_mode": "cool" if seen["cooling"] else "heat"},
-                write_hvac_mode=lambda mode: self._write("power", mode != "off"),
-                subdevice=_ZONE,
-            ),
-            "-1-flow_temperature": Point(
-                key="setpoint_entity",
-                domain="number",
-                name="Flow temperature",
-                unit="°C",
-                device_class="temperature",
-                read=lambda: seen["flow_c"],
-                write=lambda value_c: self._write("flow_c", round(2 * value_c) / 2),
-                limits=(25, 60, 0.5),
-                available=lambda: seen["mode"] in (ZoneMode.FLOW, ZoneMode.COOL_FLOW),
-                subdevice=_ZONE,
-            ),
-            "-1-operation_mode": Point(
-                key="mode_entity",
-                domain="select",
-                name="Operation mode",
-                read=lambda: MODES[seen["mode"] % 3] if seen["mode"] < 5 else None,
-                write=self._select,
-                options=MODES,
-                subdevice=_ZONE,
-            ),
+        readings = {
+            "-system_flow_temperature": ("supply_entity", "supply_c"),
+            "-system_return_temperature": ("return_entity", "return_c"),
+            "-outside_temperature": ("outdoor_entity", "outdoor_c"),
+            "-energy_produced": ("heat_entity", "heat_kw"),
+            "-booster_heater1_status": ("backup_heater", "backup_heater"),
         }
-        for ending, point in points.items():
-            point.unique_id = _SERIAL + ending
+        wiring: dict[str, dict[str, Any]] = {
+            ending: {"key": key, "read": lambda name=name: seen[name]}
+            for ending, (key, name) in readings.items()
+        }
+        wiring |= {
+            "-": {"key": "hot_water_entity", "attributes": lambda: {"status": seen["status"]}},
+            "-flow_temperature-zone-1": {"key": "zone_flow"},
+            "-1": {
+                "key": "activity_entity",
+                "read": lambda: 21.0,
+                "attributes": lambda: {"hvac_mode": "cool" if seen["cooling"] else "heat"},
+                "write_hvac_mode": lambda mode: self._write("power", mode != "off"),
+            },
+            "-1-flow_temperature": {
+                "key": "setpoint_entity",
+                "read": lambda: seen["flow_c"],
+                "write": lambda value_c: self._write("flow_c", round(2 * value_c) / 2),
+                "available": lambda: seen["mode"] in (ZoneMode.FLOW, ZoneMode.COOL_FLOW),
+            },
+            "-1-operation_mode": {
+                "key": "mode_entity",
+                "read": lambda: MODES[seen["mode"] % 3] if seen["mode"] < 5 else None,
+                "write": self._select,
+            },
+        }
+        entities = listing("melcloud")
+        points = wire(entities, wiring, self.settings)
+        for listed, point in zip(entities, points, strict=True):
+            point.unique_id, point.name = _SERIAL + listed.id.rstrip("-"), listed.name or None
+            point.subdevice = _ZONE if "-1" in listed.id else None
             point.available = lambda own=point.available: own() and not self.locked  # type: ignore[misc]
-        return list(points.values())
+        return points

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
-from .bridge import Bridge, Point, thermometer
+from .bridge import Bridge, Point
+from .listing import listing, wire
 
-MODES = (
-    "Heating room",
-    "Heating flow",
-    "Heating curve",
-    "Cooling room",
-    "Cooling flow",
-    "Floor Dryup",
-)
+MODES = next(e.options for e in listing("procon") if e.id == "A/C mode")
 
 
 class ProconBridge(Bridge):
@@ -23,84 +18,34 @@ class ProconBridge(Bridge):
     name = "procon"
 
     def points(self) -> list[Point]:
-        """Look-alikes come first. Every name begins with the device's."""
+        """The configuration's entities. Every name begins with the device's."""
         ftc, sensors = self.ftc, self.sensors
-        celsius: dict[str, Any] = {"domain": "number", "unit": "°C", "device_class": "temperature"}
-        points = [
-            Point(
-                key="room_target",
-                name="Thermostat target temperature",
-                read=lambda: 21.0,
-                limits=(10, 36, 0.5),
-                **celsius,
-            ),
-            Point(
-                key="tank_target",
-                name="Set tank water temperature",
-                read=lambda: 48.0,
-                limits=(30, 65, 0.5),
-                **celsius,
-            ),
-            thermometer("boiler_flow", "Boiler flow temperature", lambda: 25.0),
-            Point(
-                key="whole_kw",
-                domain="sensor",
-                name="Produced power",
-                unit="kWh",
-                read=lambda: max(0, round(sensors.heat_kw)),
-            ),
-            Point(
-                key="unit_power",
-                domain="switch",
-                name="System on/off",
-                read=lambda: ftc.power,
-                write=lambda on: ftc.write("power", on),
-            ),
-            Point(
-                key="no_cooling", domain="switch", name="Cooling on prohibit", read=lambda: False
-            ),
-            Point(
-                key="setpoint_entity",
-                name="H/C thermostat target temperature",
-                read=lambda: ftc.flow_c,
-                write=lambda value_c: ftc.write("flow_c", value_c),
-                limits=(10, 45, 0.5),
-                **celsius,
-            ),
-            Point(
-                key="mode_entity",
-                domain="select",
-                name="A/C mode",
-                read=lambda: MODES[min(ftc.mode, 5)],
-                write=lambda option: ftc.write("mode", MODES.index(option)),
-                options=MODES,
-            ),
-            Point(
-                key="activity_entity",
-                domain="sensor",
-                name="Operating mode",
-                read=lambda: ftc.status,
-            ),
-            Point(
-                key="defrost_entity",
-                domain="sensor",
-                name="Defrost",
-                read=lambda: 2 * ftc.defrosting,
-            ),
-            Point(
-                key="flow_entity",
-                domain="sensor",
-                name="Flow rate",
-                unit="l/min",
-                read=lambda: round(sensors.flow_l_min),
-            ),
-            thermometer(
-                "setpoint_readback_entity", "Flow temperature setpoint", lambda: ftc.flow_c
-            ),
-            thermometer("supply_entity", "Flow temperature", lambda: sensors.supply_c),
-            thermometer("return_entity", "Return temperature", lambda: sensors.return_c),
-            thermometer("outdoor_entity", "Outdoor ambient temperature", lambda: sensors.outdoor_c),
-        ]
+        readings: dict[str, tuple[str, Callable[[], Any]]] = {
+            "Operating mode": ("activity_entity", lambda: ftc.status),
+            "Defrost": ("defrost_entity", lambda: 2 * ftc.defrosting),
+            "Booster heater": ("backup_heater", lambda: ftc.backup_heater),
+            "Flow rate": ("flow_entity", lambda: round(sensors.flow_l_min)),
+            "Flow temperature setpoint": ("setpoint_readback_entity", lambda: ftc.flow_c),
+            "Flow temperature": ("supply_entity", lambda: sensors.supply_c),
+            "Return temperature": ("return_entity", lambda: sensors.return_c),
+            "Outdoor ambient temperature": ("outdoor_entity", lambda: sensors.outdoor_c),
+            "Room temperature": ("room_reading", lambda: ftc.room_c),
+            "Boiler flow temperature": ("boiler_flow", lambda: 25.0),
+            "Produced power": ("whole_kw", lambda: max(0, round(sensors.heat_kw))),
+            "Set tank water temperature": ("tank_target", lambda: 48.0),
+            "Cooling on prohibit": ("no_cooling", lambda: False),
+        }
+        wiring = {name: {"key": key, "read": read} for name, (key, read) in readings.items()} | {
+            "H/C thermostat target temperature": ftc.setting("setpoint_entity", "flow_c"),
+            "Thermostat target temperature": ftc.setting("room_target", "room_target_c"),
+            "System on/off": ftc.setting("unit_power", "power"),
+            "A/C mode": {
+                "key": "mode_entity",
+                "read": lambda: MODES[min(ftc.mode, 5)],
+                "write": lambda option: ftc.write("mode", MODES.index(option)),
+            },
+        }
+        points = wire(listing("procon"), wiring, self.settings)
         for point in points:
             point.name = f"{self.name} {point.name}"
         return points

@@ -8,21 +8,16 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from math import ceil
 from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
-from .. import const
 from . import PROFILES, generic, keys
 from .base import Companion, Profile
 from .matching import best, device_entries, every, label
-from .scale import Scale
 from .validation import PLATFORM_REFUSALS, SETPOINT_DOMAINS, setpoint_error
 
-# Water this cool gives a heated house next to nothing, and still leaves heat for a defrost.
-IDLE_C = 20.0
 # What makers call a flow setpoint, and what they call the limits and tanks in the same range.
 _FLOW_WORDS = re.compile(r"flow|supply|control setpoint|leaving water|vorlauf|départ|aanvoer")
 _OTHER_WORDS = re.compile(r"\b(max|min)|limit|offset|shift|curve|kurve|cool|dhw|tank|hot water")
@@ -37,8 +32,6 @@ class Detection:
     refusal: str | None = None
     # The roles that are left to the user, with the entities that might fill each.
     undecided: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    # Settings that suit this device, for a user who has not chosen their own.
-    defaults: dict[str, Any] = field(default_factory=dict)
 
 
 @callback
@@ -80,11 +73,11 @@ def _fill(hass: HomeAssistant, profile: Profile, own: list[er.RegistryEntry]) ->
                 for entry in candidates
                 if not profile.modes.is_foreign((entry.capabilities or {}).get("options") or ())
             )
-    defaults = _idle_default(hass, profile, options)
+    # Whoever installs our package does so for a stop in all weathers.
     has_lease = every(hass, own, profile.companions.get(Companion.LEASE, ()))
     if has_lease and {keys.CONF_PROHIBIT, keys.CONF_SERVER_CONTROL} <= options.keys():
-        defaults[keys.CONF_ALLOW_PROHIBIT] = True
-    return Detection(profile.key, options, undecided=undecided, defaults=defaults)
+        options[keys.CONF_ALLOW_PROHIBIT] = True
+    return Detection(profile.key, options, undecided=undecided)
 
 
 def _fill_generic(hass: HomeAssistant, entries: list[er.RegistryEntry]) -> Detection:
@@ -95,18 +88,6 @@ def _fill_generic(hass: HomeAssistant, entries: list[er.RegistryEntry]) -> Detec
     ]
     name = label(hass, usable[0]) if len(usable) == 1 else ""
     if _FLOW_WORDS.search(name) and not _OTHER_WORDS.search(name):
-        options = {keys.CONF_SETPOINT: usable[0].entity_id}
-        return Detection(options=options, defaults=_idle_default(hass, generic.PROFILE, options))
+        return Detection(options={keys.CONF_SETPOINT: usable[0].entity_id})
     candidates = tuple(entry.entity_id for entry in usable)
     return Detection(undecided={keys.CONF_SETPOINT: candidates} if candidates else {})
-
-
-def _idle_default(hass: HomeAssistant, profile: Profile, options: dict[str, Any]) -> dict[str, Any]:
-    """The lowest supply temperature, which is what the heat pump idles at between runs."""
-    state = hass.states.get(options.get(keys.CONF_SETPOINT, ""))
-    if state is None:
-        return {}
-    lowest_c = profile.lowest_c(has_readback=keys.CONF_READBACK in options)
-    # A range that is shown in whole °F lies up to 0.3 K off.
-    lowest_c = max(IDLE_C, lowest_c, Scale.of(hass, state).min_c - 0.3)
-    return {const.CONF_SUPPLY_MIN: float(ceil(lowest_c))}

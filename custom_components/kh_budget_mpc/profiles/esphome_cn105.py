@@ -10,7 +10,7 @@ from .. import const
 from . import esphome_labels as labels
 from . import keys
 from .base import Companion, Match, Profile, Rival
-from .ftc import FTC_MODES
+from .ftc import FTC_LOWEST_FLOW_C, FTC_MODES
 
 
 def _labelled(domain: str, *names: str) -> tuple[Match, ...]:
@@ -80,6 +80,7 @@ PROFILE = Profile(
     # In every language, the heating system types end in a star and the lock-outs are minutes.
     modes=replace(FTC_MODES, flow_names=labels.FLOW_OPTION, foreign_option=r" \*$|^\d+$"),
     needs_server_control=True,
+    lowest_setpoint_c=FTC_LOWEST_FLOW_C,
     lowest_shown_c=24.0,
     skips_equal_write=True,
 )

@@ -11,7 +11,7 @@ from .. import const
 from ..control.signals import Activity
 from . import keys
 from .base import Companion, Match, Profile, Rival
-from .ftc import FTC_DEFROST_CODES, FTC_MODES
+from .ftc import FTC_DEFROST_CODES, FTC_LOWEST_FLOW_C, FTC_MODES
 
 
 def _prefixed(domain: str, *prefixes: str) -> tuple[Match, ...]:
@@ -55,4 +55,5 @@ PROFILE = Profile(
     hidden_mode=Activity.COOLING,
     needs_server_control=True,
     defrost_codes=FTC_DEFROST_CODES,
+    lowest_setpoint_c=FTC_LOWEST_FLOW_C,
 )

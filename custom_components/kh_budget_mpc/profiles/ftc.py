@@ -20,3 +20,7 @@ FTC_STATUS_CODES = {1: Activity.HOT_WATER, 3: Activity.COOLING, 6: Activity.HOT_
 
 # Defrosting, and waiting to restart after it. Standby, 1, does not stop the heat.
 FTC_DEFROST_CODES = (2, 3)
+
+# The bridges offer 5 °C, which is for cooling. In heating, newer controllers begin here, and older
+# ones at 25 °C, which is learned from what they keep.
+FTC_LOWEST_FLOW_C = 20.0

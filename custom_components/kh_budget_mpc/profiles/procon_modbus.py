@@ -9,7 +9,7 @@ from dataclasses import replace
 from .. import const
 from . import keys
 from .base import Companion, Match, Profile
-from .ftc import FTC_DEFROST_CODES, FTC_MODES, FTC_STATUS_CODES
+from .ftc import FTC_DEFROST_CODES, FTC_LOWEST_FLOW_C, FTC_MODES, FTC_STATUS_CODES
 
 
 def _labelled(domain: str, *labels: str) -> tuple[Match, ...]:
@@ -57,4 +57,5 @@ PROFILE = Profile(
     modes=replace(FTC_MODES, flow_names=("Heating flow", "Verwarmen flow")),
     status_codes=FTC_STATUS_CODES,
     defrost_codes=FTC_DEFROST_CODES,
+    lowest_setpoint_c=FTC_LOWEST_FLOW_C,
 )

@@ -54,13 +54,13 @@ def _trained_state():
 class Home:
     """Either `start_pump` and script the commands, or `start_integration` and let it control."""
 
-    def __init__(self, hass, freezer, storage, aioclient_mock, profile, more_bridges=()):
+    def __init__(self, hass, freezer, storage, aioclient_mock, profile, more_bridges=(), whole=False):
         self.hass, self.freezer, self.storage, self.profile = hass, freezer, storage, profile
         self.site = _lived_site()[0].fork()
         self.ftc = Ftc(self.site)
         self.bridge = BRIDGES[profile](self.ftc)
         others = [bridge(self.ftc) for bridge in (RoomSensors, *more_bridges)]
-        self.devices = Installation([self.bridge, *others])
+        self.devices = Installation([self.bridge, *others], whole=whole)
         self.pump = self.entry = self.reading = None
         freezer.move_to(datetime.fromtimestamp(self.site.time_s, UTC))
         aioclient_mock.get(f"{WEATHER_URL}/v1/forecast", side_effect=self._forecast)
