@@ -1,4 +1,4 @@
-"""The ESPHome CN105 bridge. By default it speaks Dutch, so that no English word can be leaned on."""
+"""The ESPHome CN105 bridge. It speaks Dutch by default, so no English word can be leaned on."""
 
 from __future__ import annotations
 

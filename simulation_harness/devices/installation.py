@@ -27,7 +27,7 @@ class Installation:
     """One home's devices, the heat pump's bridge first. Keys are those of the points."""
 
     def __init__(self, bridges: Sequence[Bridge], *, whole: bool = True) -> None:
-        """Without `whole`, entities that neither move nor can be switched are left out, for speed."""
+        """Without `whole`, entities that neither move nor can be switched are left out."""
         self.bridges = bridges
         self._whole = whole
         self._online: list[bool] = []

@@ -5,6 +5,8 @@
 """
 
 MOVED = {
+    "actuators.hand_back:async_remove_heat_pump": "actuators.removal",
+    "actuators.keeper:Fault": "actuators.keeper:WriteFault",
     "budget_units": "comfort.budget_units",
     "clock": "runtime.clock",
     "control.aggregate": "control.measure.aggregate",
@@ -51,6 +53,7 @@ MOVED = {
     "memory": "runtime.saved_state",
     "outage": "health.outage",
     "problems": "health.problems",
+    "profiles.scale:finite": "profiles.scale:as_number",
     "renames": "runtime.renames",
     "seeding": "runtime.seeding",
     "snapshot": "runtime.snapshot",

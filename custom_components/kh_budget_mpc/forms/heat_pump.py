@@ -139,6 +139,7 @@ FORM = Form(
             Toggle(keys.CONF_ALLOW_PROHIBIT),
             Entity(keys.CONF_PROHIBIT, kind=_SWITCH),
             Entity(keys.CONF_SERVER_CONTROL, kind=_SWITCH),
+            Toggle(keys.CONF_ALLOW_ROOM_STOP),
         ),
         "expert": (
             FlowOption(keys.CONF_FLOW_OPTION),

@@ -8,6 +8,7 @@ from ..config import Config
 from ..const import LOGGER
 from ..control.units import DAY_S, STEPS_PER_DAY, step_start_s
 from ..influx import InfluxConfig
+from ..profiles.reach import Reach
 from ..sources.past import async_past_records
 from ..sources.reader import SampleReader
 from ..sources.weather import WeatherSource
@@ -26,11 +27,12 @@ async def async_seed(
     if all_read and engine.history_steps >= days * STEPS_PER_DAY:
         return False
     end_s = step_start_s(now_s())
+    reach = Reach.from_options(hass, config.options)
     try:
         records = await async_past_records(
             hass,
-            entity_ids=reader.entity_ids,
-            read=reader.read,
+            entity_ids=(*reader.entity_ids, *reach.witnesses),
+            read=lambda time_s, get_state: reader.read(time_s, reach.current(get_state)),
             settings=engine.settings,
             start_s=end_s - days * DAY_S,
             end_s=end_s,

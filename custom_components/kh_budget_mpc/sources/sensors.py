@@ -14,7 +14,7 @@ from ..health.problems import Problem
 from .habits import Node, Reporting
 from .plausibility import SensorFault
 from .reader import MAX_AIRING_S, SampleReader
-from .units import unit_of
+from .units import GetState, unit_of
 
 # Long enough for a slow integration to load, or a bridge to restart.
 _PATIENCE_S = 900.0
@@ -30,11 +30,15 @@ class Sensors:
         self._hass = hass
         self.reader = reader
 
-    def read(self, time_s: float, activity: Activity, in_control: bool) -> Sample:
-        """This minute's sample."""
+    def read(
+        self, time_s: float, activity: Activity, in_control: bool, get_state: GetState | None = None
+    ) -> Sample:
+        """This minute's sample. `get_state` stands in for the hub's states."""
         entity_ids = (t.channel.entity_id for t in self.reader.thermometers())
         nodes = {entity_id: self._node(entity_id) for entity_id in entity_ids}
-        return self.reader.read(time_s, self._hass.states.get, activity, nodes, in_control)
+        return self.reader.read(
+            time_s, get_state or self._hass.states.get, activity, nodes, in_control
+        )
 
     def _node(self, entity_id: str) -> Node:
         registry = er.async_get(self._hass)
