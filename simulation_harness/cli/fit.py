@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="CSV, or Home Assistant's history download; up to 1000 MB and five years",
+        help="CSV, xlsx, or Home Assistant's history download; up to 1000 MB and five years",
     )
     add("--time", metavar="COL", help="ISO times, epoch or plain seconds; not needed for a history")
     for quantity, text in _QUANTITIES.items():
@@ -38,7 +38,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--heat-unit",
         type=lambda text: _HEAT_UNITS.get(text.casefold(), text),
         choices=list(_HEAT_UNITS.values()),
-        help="kWh is a meter that counts up (default: W or kW, by the size of the numbers)",
+        help="kWh is a meter, or each row's energy (default: W or kW, by the size of the numbers)",
+    )
+    add(
+        "--row-time",
+        choices=["start", "end"],
+        default="start",
+        help="where a row's time lies in the interval whose kWh it gives (default: start)",
     )
     add("--temperature-unit", type=str.upper, choices=["C", "F", "K"], default="C")
     add("--date-order", choices=["dmy", "mdy"], help="only for dates that could be either")
@@ -69,6 +75,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         heat_unit=args.heat_unit,
         temperature_unit=args.temperature_unit,
         date_order=args.date_order,
+        row_time=getattr(args, "row_time", "start"),
     )
     source = resample(read_recording(args.file, form), form)
     console = Console(stderr=True)
@@ -125,16 +132,31 @@ def render(result: dict[str, Any]) -> str:
         ("Kh-budget MPC", "rmse_k"),
         ("The paper's plain ARX", "paper_arx_rmse_k"),
         ("No change assumed", "persistence_rmse_k"),
+        ("Our bias (+ is too warm)", "bias_k"),
     ):
-        lines.append(f"{label:<24}" + "".join(f"{error:>8.3f}" for error in result[key].values()))
+        cells = (f"{k:.3f}" if math.isfinite(k) else "-" for k in result[key].values())
+        lines.append(f"{label:<24}" + "".join(f"{cell:>8}" for cell in cells))
     lines += [
         "",
+        _take_over(result),
         f"{result['origins']} predictions from {result['days']:.1f} days, "
         f"with heat read as {result['heat_unit']}.",
     ]
+    low, high = result["heat_loss_range_w_per_k"]
     if math.isfinite(loss := result["heat_loss_w_per_k"]):
         lines.append(
-            f"Heat loss about {loss:.0f} W/K, "
+            f"Heat loss about {loss:.0f} W/K ({low:.0f} to {high:.0f}), "
             f"time constant about {result['time_constant_h']:.0f} h."
         )
+    elif math.isfinite(low):
+        lines.append(f"This file does not settle the heat loss: {low:.0f} to {high:.0f} W/K.")
     return "\n".join([*lines, *result["notes"], f"Plot: {result['plot']}"])
+
+
+def _take_over(result: dict[str, Any]) -> str:
+    if (hours := result["hours_to_control"]) is None:
+        return "The controller would not have taken over: it would still be learning."
+    text = f"The controller would have taken over after {hours / 24:.1f} days"
+    if back := result["hours_handed_back"]:
+        return f"{text}, and handed back for {back} hours since."
+    return f"{text}, and stayed in control."

@@ -32,6 +32,7 @@ _WORDY_DATES = [
     for date in ("%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
     for clock in ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
 ]
+_TIME_OF_DAY = re.compile(r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?", re.I)
 # Spreadsheets count days from 1900; these are the years 1982 to 2091.
 _SPREADSHEET_DAYS = (30_000, 70_000)
 
@@ -151,6 +152,16 @@ class TimeColumn:
                 "pass --date-order dmy or --date-order mdy"
             )
         return possible[0]
+
+
+def is_time_of_day(text: str) -> bool:
+    """Whether a cell is a clock's reading with no date."""
+    return bool(_TIME_OF_DAY.fullmatch(" ".join(text.split())))
+
+
+def is_plain_date(text: str) -> bool:
+    """Whether a cell is a date with no time of day."""
+    return ":" not in text and any(_read_date(f"{text} 00:00"))
 
 
 def _epoch_s(date: datetime | None) -> float:

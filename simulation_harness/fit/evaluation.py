@@ -33,8 +33,10 @@ from custom_components.kh_budget_mpc.control.units import (
 from simulation_harness.errors import InputError
 
 FIRST_DAY = 5
-HORIZON_H = 8
-REPORTED_H = (1, 4, 8)
+HORIZON_H = 24
+REPORTED_H = (1, 4, 8, 24)
+# A file must let at least this horizon be scored.
+SHORT_H = 8
 _HORIZON_STEPS = HORIZON_H * STEPS_PER_HOUR
 _PAST_STEPS = 7 * STEPS_PER_DAY
 # A prediction is scored until the recorded heat or weather has been missing for this long.
@@ -52,6 +54,8 @@ class Evaluation:
     # Origins at which the product had no model yet, and so is scored as persistence.
     origins_without_model: int
     report: ModelReport
+    # By the controller's own rule, after each hour of the recording: whether it would control.
+    ready: tuple[bool, ...] = ()
 
     def errors_k(self, method: str) -> Array:
         """Prediction less measurement."""
@@ -63,6 +67,12 @@ class Evaluation:
         counts = np.isfinite(errors_k).sum(axis=0)
         squares = np.nansum(errors_k**2, axis=0) / np.maximum(counts, 1)
         return np.where(counts > 0, np.sqrt(squares), np.nan)
+
+    def bias_k(self, method: str) -> Array:
+        """The mean error at each step ahead: below zero, the room was predicted too cold."""
+        errors_k = self.errors_k(method)
+        counts = np.isfinite(errors_k).sum(axis=0)
+        return np.where(counts > 0, np.nansum(errors_k, axis=0) / np.maximum(counts, 1), np.nan)
 
 
 def at_hours(by_step: Array) -> dict[str, float]:
@@ -111,31 +121,48 @@ def evaluate(
 ) -> Evaluation:
     """Predict every hour from day 5 on, given the heat and weather that were then recorded."""
     first = FIRST_DAY * STEPS_PER_DAY
-    if len(data) < first + _HORIZON_STEPS:
+    if len(data) < first + SHORT_H * STEPS_PER_HOUR:
         raise InputError(
             f"the file covers {len(data) / STEPS_PER_DAY:.1f} days, and {FIRST_DAY} days and "
-            f"{HORIZON_H} hours are the least that can be scored (plain times count as seconds)"
+            f"{SHORT_H} hours are the least that can be scored (plain times count as seconds)"
         )
     product, paper = _Product(data, predictor), None
-    origins, rows, without_model = [], [], 0
+    origins, rows, ready, without_model = [], [], [], 0
     for origin in progress(range(STEPS_PER_HOUR, len(data) - STEPS_PER_HOUR + 1, STEPS_PER_HOUR)):
         model = product.learn(data.window(origin - STEPS_PER_HOUR, origin))
-        if origin < first or np.isnan(data.states_c[origin - 1, 0]):
+        ready.append(product.learner.report.ready)
+        if (origin < first and model is None) or np.isnan(data.states_c[origin - 1, 0]):
             continue
         known = data.window(max(origin - _PAST_STEPS, 0), origin)
         future = data.window(origin, origin + _HORIZON_STEPS)
+        if (ahead := _drivers_ahead(future)) is None:
+            continue
+        (inputs, weather, steps), past = ahead, bridged(known, known)
+        predictions = [model and model.predict(past, weather, inputs)]
+        if predictions[0]:
+            # The controller earns control by the errors of the predictions that it has issued.
+            product.learner.issue(past.end_s, predictions[0])
+        if origin < first:
+            continue
         with suppress(FitError):
             training = known.window(-round(PAPER.training_days * STEPS_PER_DAY))
             paper = _UnridgedArx.fit(training, PAPER, paper)
-        if (row := _predict(bridged(known, known), future, (model, paper, None))) is not None:
-            origins.append(origin * STEP_S)
-            rows.append(row)
-            without_model += model is None
+        predictions.append(paper and paper.predict(past, weather, inputs))
+        # The measured room, then each method's prediction. No model means no change.
+        rooms_c = np.full((4, _HORIZON_STEPS), past.states_c[-1, 0])
+        rooms_c[0, :steps] = future.states_c[:steps, 0]
+        for row, prediction in enumerate(predictions, start=1):
+            if prediction:
+                rooms_c[row] = prediction.states_c(inputs)[:, 0]
+        rooms_c[:, steps:] = np.nan
+        origins.append(origin * STEP_S)
+        rows.append(rooms_c)
+        without_model += model is None
 
     table = np.array(rows).reshape(-1, 4, _HORIZON_STEPS)
-    if not np.isfinite(table[:, :, -1]).all(axis=1).any():
+    if not np.isfinite(table[:, :, SHORT_H * STEPS_PER_HOUR - 1]).all(axis=1).any():
         raise InputError(
-            f"after day {FIRST_DAY} there are never {HORIZON_H} hours in a row "
+            f"after day {FIRST_DAY} there are never {SHORT_H} hours in a row "
             "with room temperature, heat and weather all recorded"
         )
     return Evaluation(
@@ -144,22 +171,16 @@ def evaluate(
         predicted_c={"model": table[:, 1], "paper_arx": table[:, 2], "persistence": table[:, 3]},
         origins_without_model=without_model,
         report=product.learner.report,
+        ready=tuple(ready),
     )
 
 
-def _predict(past: Dataset, future: Dataset, models: tuple[Model | None, ...]) -> Array | None:
-    """The measured room, then each model's prediction of it. No model means persistence."""
+def _drivers_ahead(future: Dataset) -> tuple[Array, Array, int] | None:
+    """Heat and weather over the whole horizon, and for how many steps they are known enough."""
     drivers = np.hstack([future.inputs, future.weather])
     steps = int((np.isnan(drivers).any(axis=1).cumsum() <= _MAX_MISSING_STEPS).sum())
     if steps < STEPS_PER_HOUR or np.isnan(drivers[:STEPS_PER_HOUR]).all(axis=0).any():
         return None
     # One horizon for every call lets the models reuse their matrices.
     drivers = fill_gaps(drivers)[np.minimum(np.arange(_HORIZON_STEPS), len(future) - 1)]
-    inputs, weather = drivers[:, :1], drivers[:, 1:]
-    rooms_c = np.full((1 + len(models), _HORIZON_STEPS), past.states_c[-1, 0])
-    rooms_c[0, :steps] = future.states_c[:steps, 0]
-    for row, model in enumerate(models, start=1):
-        if model is not None:
-            rooms_c[row] = model.predict(past, weather, inputs).states_c(inputs)[:, 0]
-    rooms_c[:, steps:] = np.nan
-    return rooms_c
+    return drivers[:, :1], drivers[:, 1:], steps

@@ -9,9 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
-from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_H, STEP_S, STEPS_PER_DAY
+from custom_components.kh_budget_mpc.control.units import (
+    DAY_S,
+    STEP_H,
+    STEP_S,
+    STEPS_PER_DAY,
+    STEPS_PER_HOUR,
+)
 
-from .evaluation import FIRST_DAY, HORIZON_H, Evaluation
+from .evaluation import FIRST_DAY, HORIZON_H, SHORT_H, Evaluation
 
 _MODEL, _MEASURED = "#0072b2", "#222222"
 _METHODS = {
@@ -46,12 +52,12 @@ def _overview(room: Axes, drivers: Axes, data: Dataset, evaluation: Evaluation) 
     room.axvspan(0, FIRST_DAY, color="0.93", label="Learning only")
     room.plot(days, data.states_c[:, 0], color=_MEASURED, linewidth=1, label="Measured")
     room.plot(
-        evaluation.origins_s / DAY_S + HORIZON_H / 24,
-        evaluation.predicted_c["model"][:, -1],
+        evaluation.origins_s / DAY_S + SHORT_H / 24,
+        evaluation.predicted_c["model"][:, SHORT_H * STEPS_PER_HOUR - 1],
         ".",
         color=_MODEL,
         markersize=3,
-        label=f"Predicted {HORIZON_H} h earlier",
+        label=f"Predicted {SHORT_H} h earlier",
     )
     room.set(ylabel="Room, °C", xlim=(0, days[-1]))
     room.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 1), frameon=False)

@@ -1,4 +1,4 @@
-"""Read a wide CSV file, or Home Assistant's history download, into one series per quantity."""
+"""Read a wide table, or Home Assistant's history download, into one series per quantity."""
 
 from __future__ import annotations
 
@@ -8,13 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.units import Array
+from custom_components.kh_budget_mpc.control.units import DAY_S, Array
 from simulation_harness.errors import InputError
 
-from .cells import MISSING, NumberColumn, TimeColumn
+from .cells import MISSING, NumberColumn, TimeColumn, is_plain_date, is_time_of_day
 from .table import Table, fold, open_table
 
 TEMPERATURES = ("room", "floor", "outdoor")
+_SENSORS = dict.fromkeys(TEMPERATURES, "a temperature sensor") | {
+    "heat": "a power sensor or an energy meter",
+    "ghi": "an irradiance sensor",
+}
 _HISTORY_COLUMNS = ("entity_id", "state", "last_changed")
 # A thermostat's state is its mode; the download has its reading in a column of its own.
 _THERMOSTAT_READING = "current_temperature"
@@ -30,6 +34,8 @@ class FileFormat:
     heat_unit: str | None = None
     temperature_unit: str = "C"
     date_order: str | None = None
+    # For heat as the energy of each row's interval: whether the row's time is its start or end.
+    row_time: str = "start"
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Recording:
     series: dict[str, Series]
     # True where a row is written only on a change, so that a value holds until the next.
     on_change: bool
+    # The earliest row's time as it was written: epoch seconds, if the file has dates.
+    start_s: float = 0.0
 
 
 def read_recording(path: Path, form: FileFormat) -> Recording:
@@ -69,13 +77,16 @@ def read_recording(path: Path, form: FileFormat) -> Recording:
     time_s = times.seconds(marks, form.date_order)
     if not len(time_s):
         raise InputError(f"{path} has a header but no rows")
+    if (distinct := len(np.unique(time_s))) > 1 and not (time_s % DAY_S).any():
+        raise InputError(f"the times are {distinct} dates with no time of day; add it to each row")
     # Rounding to milliseconds gives the same grid however the times were written.
-    time_s = np.round(time_s - time_s.min(), 3)
+    start_s = float(time_s.min())
+    time_s = np.round(time_s - start_s, 3)
     series = {}
     for quantity, column in numbers.items():
         own_s = time_s[rows[quantity]] if on_change else time_s
         series[quantity] = _in_order(own_s, column.values(marks))
-    return Recording(series, on_change)
+    return Recording(series, on_change, start_s)
 
 
 def _number_column(quantity: str, form: FileFormat) -> NumberColumn:
@@ -90,18 +101,37 @@ def _number_column(quantity: str, form: FileFormat) -> NumberColumn:
 def _read_wide(table: Table, time: str, numbers: dict[str, NumberColumn]) -> TimeColumn:
     times, time_index = TimeColumn(time), table.index(time)
     places = [(table.index(column.name), column) for column in numbers.values()]
-    started = False
+    parts: list[int] = []
     for line, cells in table.rows:
         stamp = cells[time_index]
         if stamp.casefold() in MISSING or stamp.lstrip("\ufeff") == table.header[time_index]:
             continue
         # A row of units may follow the header.
-        started = started or any(map(str.isdigit, stamp))
-        if started:
-            times.add(stamp, line)
+        if not parts and any(map(str.isdigit, stamp)):
+            parts = _time_parts(table.header, cells, time_index)
+        if parts:
+            times.add(" ".join(cells[index] for index in parts), line)
             for index, column in places:
                 column.add(cells[index], line)
     return times
+
+
+def _time_parts(header: list[str], cells: list[str], named: int) -> list[int]:
+    """The named column, or the date's and the time of day's if the first row has them apart."""
+    dates = [index for index, cell in enumerate(cells) if is_plain_date(cell)]
+    clocks = [index for index, cell in enumerate(cells) if is_time_of_day(cell)]
+    if named in clocks:
+        clocks = [named]
+    elif named in dates and clocks:
+        dates = [named]
+    else:
+        return [named]
+    if not dates:
+        raise InputError(f"{header[named]!r} has times of day, and no column has their dates")
+    if len(dates) + len(clocks) > 2:
+        names = ", ".join(repr(header[index]) for index in dates + clocks if index < len(header))
+        raise InputError(f"the time could be made of any of {names}; keep one date and one time")
+    return dates + clocks
 
 
 def _read_history(
@@ -123,7 +153,15 @@ def _read_history(
         if (place := entities[entity]) and cells[time_index].casefold() not in MISSING:
             quantity, index = place
             times.add(cells[time_index], line)
-            numbers[quantity].add(cells[index], line)
+            try:
+                numbers[quantity].add(cells[index], line)
+            except InputError as error:
+                if any(map(str.isdigit, cells[index])):
+                    raise
+                raise InputError(
+                    f"line {line}: the states of {entity!r} are words, such as "
+                    f"{cells[index][:40]!r}; pick {_SENSORS[quantity]} for --{quantity}"
+                ) from error
             rows[quantity].append(count)
             count += 1
     if absent := [numbers[quantity].name for quantity, found in rows.items() if not found]:

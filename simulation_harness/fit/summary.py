@@ -10,7 +10,7 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY, STEPS_PER_HOUR
 
-from .evaluation import REPORTED_H, Evaluation, at_hours
+from .evaluation import FIRST_DAY, REPORTED_H, Evaluation, at_hours
 from .resample import Resampled
 
 # (Grade, the largest RMS error at four hours in K, what that means for a household.)
@@ -22,6 +22,8 @@ _GRADES = (
 _NO_MODEL = "No model could be learned from this file"
 _FLAT_ROOM_K = 0.15
 _COARSE_SENSOR_K = 0.45
+# Of the whole file's mean heat.
+_UNHEATED_SHARE = 0.05
 
 
 def summarise(source: Resampled, evaluation: Evaluation) -> dict[str, Any]:
@@ -36,9 +38,13 @@ def summarise(source: Resampled, evaluation: Evaluation) -> dict[str, Any]:
         "rmse_k": rmse_k["model"],
         "paper_arx_rmse_k": rmse_k["paper_arx"],
         "persistence_rmse_k": rmse_k["persistence"],
+        "bias_k": at_hours(evaluation.bias_k("model")),
+        "hours_to_control": evaluation.ready.index(True) + 1 if any(evaluation.ready) else None,
+        "hours_handed_back": _hours_handed_back(evaluation.ready),
         "grade": grade,
         "verdict": verdict,
         "heat_loss_w_per_k": report.heat_loss_w_per_k,
+        "heat_loss_range_w_per_k": report.heat_loss_range_w_per_k,
         "time_constant_h": report.time_constant_h,
         "days": len(data) / STEPS_PER_DAY,
         "origins": len(evaluation.origins_s),
@@ -47,7 +53,12 @@ def summarise(source: Resampled, evaluation: Evaluation) -> dict[str, Any]:
         "implausible_readings": source.implausible_readings,
         "heat_unit": source.heat_unit,
     }
-    return result | {"notes": _notes(source, result)}
+    return result | {"notes": [*source.notes, *_notes(source, result)]}
+
+
+def _hours_handed_back(ready: tuple[bool, ...]) -> int:
+    """How long, once it had taken over, the controller would have given up again."""
+    return ready[ready.index(True) :].count(False) if any(ready) else 0
 
 
 def _notes(source: Resampled, result: dict[str, Any]) -> list[str]:
@@ -56,7 +67,13 @@ def _notes(source: Resampled, result: dict[str, Any]) -> list[str]:
     changes_k = np.abs(np.diff(source.data.states_c[STEPS_PER_HOUR - 1 :: STEPS_PER_HOUR, 0]))
     changes_k = changes_k[changes_k > 1e-6]
     step_k = float(np.quantile(changes_k, 0.1)) if len(changes_k) else 0.0
+    heat_kw = np.nan_to_num(source.data.inputs[:, 0])
     notes = [
+        (
+            heat_kw[FIRST_DAY * STEPS_PER_DAY :].mean() < _UNHEATED_SHARE * heat_kw.mean(),
+            "No heating was scored: it hardly ran after day 5, so the figures do not show "
+            "whether the model knows what heat does.",
+        ),
         (
             result["grade"] != "no_model" and result["rmse_k"]["8"] >= still_k,
             "Assuming that the room stays as it is did as well as the model.",

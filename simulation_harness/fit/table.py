@@ -1,4 +1,4 @@
-"""Open a text table whatever its encoding, delimiter and preamble."""
+"""Open a table whatever its encoding, delimiter, sheet and preamble."""
 
 from __future__ import annotations
 
@@ -6,14 +6,17 @@ import codecs
 import csv
 import io
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
 from simulation_harness.errors import InputError
+
+from .workbook import Rows, open_sheets
 
 MAX_FILE_MB = 1000
 _HEAD_BYTES = 1 << 16
@@ -27,9 +30,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_ZIP = b"PK\x03\x04"
 _PACKED = {
-    b"PK\x03\x04": "a workbook or a ZIP archive; save or unpack it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or a protected Excel workbook; save it as CSV or .xlsx",
     b"\x1f\x8b": "compressed; unpack it first",
     b"SQLite format": "a database; download the history as CSV from Home Assistant",
 }
@@ -75,9 +78,13 @@ def open_table(path: Path, layouts: Sequence[Sequence[str]]) -> Iterator[Table]:
                 "export a shorter period or fewer columns"
             )
         with io.BufferedReader(io.FileIO(path), _HEAD_BYTES) as raw:
+            if raw.peek(_HEAD_BYTES).startswith(_ZIP):
+                with open_sheets(raw, str(path), MAX_FILE_MB) as sheets:
+                    yield _find_table(_sheet_headers(sheets), layouts, path)
+                return
             encoding = _encoding(raw.peek(_HEAD_BYTES), path)
             with io.TextIOWrapper(raw, encoding, errors="replace") as file:
-                yield _find_table(_lines(file), layouts, path)
+                yield _find_table(_text_headers(_lines(file)), layouts, path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
 
@@ -109,9 +116,12 @@ def _lines(file: TextIO) -> Iterator[str]:
         yield line
 
 
-def _find_table(lines: Iterator[str], layouts: Sequence[Sequence[str]], path: Path) -> Table:
+# A row that may be the header, its delimiter, and how to get the rows below it.
+_Candidate = tuple[list[str], str, Callable[[], Rows]]
+
+
+def _text_headers(lines: Iterator[str]) -> Iterator[_Candidate]:
     head = list(islice(lines, _HEADER_LINES))
-    closest: tuple[int, list[str], list[str]] | None = None
     for number, line in enumerate(head, 1):
         for delimiter in _DELIMITERS if line.strip() else ():
             try:
@@ -119,15 +129,34 @@ def _find_table(lines: Iterator[str], layouts: Sequence[Sequence[str]], path: Pa
             except csv.Error:
                 continue
             header = [cell.strip() for cell in header]
-            names = set(map(fold, header))
-            for layout in layouts:
-                absent = [name for name in layout if fold(name) not in names]
-                if not absent:
-                    rows = _rows(chain(head[number:], lines), number, header, delimiter)
-                    return Table(header, delimiter, rows)
-                found = 2 * (len(layout) - len(absent)) + (len(header) > 2 and delimiter != " ")
-                if closest is None or found > closest[0]:
-                    closest = (found, header, list(absent))
+            below = chain(head[number:], lines)
+            yield header, delimiter, partial(_rows, below, number, header, delimiter)
+
+
+def _sheet_headers(sheets: list[Rows]) -> Iterator[_Candidate]:
+    for rows in sheets:
+        for _, header in islice(rows, _HEADER_LINES):
+            if any(header):
+                yield header, "", partial(_padded, rows, len(header))
+
+
+def _padded(rows: Rows, width: int) -> Rows:
+    return ((line, cells + [""] * (width - len(cells))) for line, cells in rows if any(cells))
+
+
+def _find_table(
+    candidates: Iterable[_Candidate], layouts: Sequence[Sequence[str]], path: Path
+) -> Table:
+    closest: tuple[int, list[str], list[str]] | None = None
+    for header, delimiter, rows in candidates:
+        names = set(map(fold, header))
+        for layout in layouts:
+            absent = [name for name in layout if fold(name) not in names]
+            if not absent:
+                return Table(header, delimiter, rows())
+            found = 2 * (len(layout) - len(absent)) + (len(header) > 2 and delimiter != " ")
+            if closest is None or found > closest[0]:
+                closest = (found, header, list(absent))
     if closest is None:
         raise InputError(f"{path} is empty")
     _, header, absent = closest

@@ -51,10 +51,15 @@ def test_the_errors_are_those_of_the_written_predictions(fit, tmp_path):
     assert origin_s[0] == 5 * DAY_S
     assert set(np.diff(origin_s)) == {0, 3600}
     errors_k = predicted_c - np.interp(origin_s + 3600 * hours, rows[:, 0] - rows[0, 0], rows[:, 1])
-    expected = {str(h): np.sqrt(np.mean(errors_k[hours == h] ** 2)) for h in (1, 4, 8)}
+    expected = {str(h): np.sqrt(np.mean(errors_k[hours == h] ** 2)) for h in (1, 4, 8, 24)}
+    assert result["bias_k"]["24"] == pytest.approx(errors_k[hours == 24].mean(), abs=5e-4)
     assert result["rmse_k"] == pytest.approx(expected, abs=1e-4)
     assert result["rmse_k"]["8"] < 0.5 * result["persistence_rmse_k"]["8"]
     assert result["grade"] == "good"
+    # Two days of data are the least that the controller takes over with.
+    assert 48 <= result["hours_to_control"] <= 52
+    assert result["hours_handed_back"] == 0
+    assert not any("No heating" in note for note in result["notes"])
 
 
 def test_no_prediction_sees_a_later_temperature(fit, tmp_path):
@@ -75,6 +80,7 @@ def test_people_get_a_verdict_its_limits_and_a_plot(fit, tmp_path):
     rows[:, 1], rows[:, 5] = np.round(2 * rows[:, 1]) / 2, 0
     text = fit(np.delete(rows, slice(500, 700), axis=0), "--plot", tmp_path / "fit.png")
     assert text.startswith("This house is predictable")
+    assert "would have taken over after" in text
     assert "no irradiance" in text
     assert "lack a reading" in text
     assert "steps of about 0.5 K" in text
@@ -84,7 +90,17 @@ def test_people_get_a_verdict_its_limits_and_a_plot(fit, tmp_path):
 def test_a_room_that_follows_nothing_is_called_hard_to_predict(fit):
     rows = house_rows()
     rows[:, 1] += np.random.default_rng(0).normal(0, 2, len(rows) // 20 + 1).repeat(20)[: len(rows)]
-    assert json.loads(fit(rows, "--json"))["grade"] in ("poor", "no_model")
+    result = json.loads(fit(rows, "--json"))
+    assert result["grade"] in ("poor", "no_model")
+    assert result["hours_to_control"] is None
+
+
+def test_says_when_no_heating_was_scored_and_leaves_a_day_ahead_open(fit):
+    rows = house_rows(5.5)
+    rows[rows[:, 0] - rows[0, 0] > 4.9 * DAY_S, 3] = 0
+    result = json.loads(fit(rows, "--json"))
+    assert any(note.startswith("No heating was scored") for note in result["notes"])
+    assert result["rmse_k"]["24"] is None
 
 
 def test_refuses_too_short_a_file(fit):

@@ -80,6 +80,10 @@ SAME = {
     "German dates": dated("%d.%m.%Y %H:%M"),
     "American dates": dated("%m/%d/%y %I:%M %p"),
     "month names": dated("%d %b %Y %H:%M"),
+    "date and time apart": dated("%H:%M:%S,%Y-%m-%d").replace("time,", "time,day,"),
+    "time and date apart": dated("%d.%m.%Y,%I:%M %p").replace("time,", "time,clock,"),
+    "a zero for no reading": text() + "300,0.0,,\n",
+    "an open probe": text() + "300,25.0,,\n",
     "kilowatts": text([(t, room, heat / 1000, out) for t, room, heat, out in ROWS]),
 }
 
@@ -102,6 +106,9 @@ REFUSED = {
     "without a time zone": dated("%Y-%m-%dT%H:%M:%SZ") + "2026-01-20T00:00:00,20,0,0\n",
     "thousands separator": "time;room;heat;out\n0;20;1,250;3\n",
     "workbook": b"PK\x03\x04rest",
+    "dates with no time of day": dated("%Y-%m-%d"),
+    "no column has their dates": dated("%H:%M"),
+    "keep one date and one time": dated("%Y-%m-%d,%H:%M,%H:%M").replace("time,", "time,on,off,"),
     "limit is 1830": text() + "999999999,20,0,0\n",
     "'room' has no readings": text([(t, "unknown", *rest) for t, _, *rest in ROWS]),
     "--temperature-unit": text([(t, 70, *rest) for t, _, *rest in ROWS]),
