@@ -52,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("climate", "the weather of the energyplus case (default: mild)")
     add("no_defrosts", "the energyplus case's heat pump never frosts", action="store_true")
     add("lowest_flow", "the controller's lowest flow temperature in °C", type=float, metavar="C")
-    add("prohibit", "let the controller stop heat by zone prohibit", action="store_true")
+    add("prohibit", "let the controller use a stop that fails safe", action="store_true")
     add("data", "BOPTEST's weather and prices (default: synthetic)", type=Path, metavar="DIR")
     add("boptest_url", "drive this BOPTEST server instead of the twin", metavar="URL")
     add("via_home_assistant", "go through the installed integration", action="store_true")

@@ -37,6 +37,8 @@ class Building:
         self._outer_w_per_k = 1 / (1 / (_WALLS * loss_w_per_k) - 1 / self._inner_w_per_k)
         self._surface_w_per_k = house.emitter_w_per_k / _SURFACE_RESISTANCE
         self._pipe_w_per_k = house.emitter_w_per_k / (1 - _SURFACE_RESISTANCE)
+        # The share of the emitters that radiator valves leave in use.
+        self.opening = 1.0
         self._flow_w_per_k = house.flow_w_per_k
         self._sun_on_slab = 0.0 if house.has_radiators else 0.3
 
@@ -88,7 +90,7 @@ class Building:
         half_rise_k = heat_w / self._flow_w_per_k / 2
 
         for _ in range(self._substeps):
-            pipe_w = self._pipe_w_per_k * (water_c + half_rise_k - slab_c)
+            pipe_w = self.opening * self._pipe_w_per_k * (water_c + half_rise_k - slab_c)
             # A warm surface's output grows with the 1.1th power of its excess temperature.
             surface_w_per_k = self._surface_w_per_k * (abs(slab_c - air_c) / 4 + 0.05) ** 0.1
             convected_w = _CONVECTED * surface_w_per_k * (slab_c - air_c)

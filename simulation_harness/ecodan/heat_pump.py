@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import StrEnum
+from math import inf
 
 from .house import House
 
@@ -80,6 +81,13 @@ class HeatPump:
         self.demand = True
         # Weather compensation rests in summer; a fixed flow temperature does not.
         self.summer = False
+        # The site sets these from the plumbing: a stop from outside, and a cap on the output.
+        self.plumbing = house.plumbing
+        self.locked_out = self.thermostat_cuts = False
+        self.quiet_kw = self.power_limit_kw = inf
+        # The part of `heat_kw` that the backup heater gives.
+        self.backup_kw = 0.0
+        self._short_min = 0
 
         self.operation = Operation.IDLE
         self.target_c = self.supply_c = self.return_c = curve.at_5_c
@@ -113,7 +121,7 @@ class HeatPump:
 
     def step(self, water_c: float, outdoor_c: float) -> None:
         """One minute, with the heating loop returning at `water_c`."""
-        in_flow_mode = self.mode is FlowMode.FLOW
+        in_flow_mode = self.mode is FlowMode.FLOW and not self.plumbing.stays_on_curve
         curve_c = self.curve.supply_c(self._curve_outdoor_c(outdoor_c))
         self.target_c = self.setpoint_c if in_flow_mode else curve_c
         self.return_c = water_c
@@ -126,11 +134,28 @@ class HeatPump:
             self._heat_tank(outdoor_c)
         else:
             resting = self.summer and not in_flow_mode
-            self.circulating = self.demand and not self.prohibit and not resting
+            stopped = self.prohibit or self.locked_out or self.thermostat_cuts
+            self.circulating = self.demand and not stopped and not resting
             if self._should_heat():
                 self._heat_house(outdoor_c)
             else:
                 self._idle(outdoor_c)
+        if self.plumbing.backup_heater_kw or self.backup_kw:
+            self._run_backup_heater()
+
+    def _run_backup_heater(self) -> None:
+        """It starts once the flow has been well short for a while, and stops when it is there."""
+        plumbing, short_k = self.plumbing, self.target_c - self.supply_c
+        heating = self.operation is Operation.HEATING
+        if self.operation is not Operation.DEFROST:
+            far_short = heating and short_k >= plumbing.backup_below_k
+            self._short_min = self._short_min + 1 if far_short else 0
+        on = heating and (self.backup_kw > 0 or self._short_min >= plumbing.backup_after_min)
+        self.backup_kw = on * min(plumbing.backup_heater_kw, max(short_k, 0) * self._flow_kw_per_k)
+        self.heat_kw += self.backup_kw
+        self.supply_c += self.backup_kw / self._flow_kw_per_k
+        self.power_kw += self.backup_kw
+        self.space_power_kw += self.backup_kw
 
     def _curve_outdoor_c(self, outdoor_c: float) -> float:
         return outdoor_c
@@ -165,7 +190,12 @@ class HeatPump:
         self._off_min = 0
         wanted_kw = self._flow_kw_per_k * (self.target_c - self.return_c)
         wanted_kw = min(max(wanted_kw, self._house.heat_pump_min_kw), self.max_kw(outdoor_c))
-        self._compressor_kw += _RAMP * (wanted_kw - self._compressor_kw)
+        wanted_kw = min(wanted_kw, self.quiet_kw)
+        if self.power_limit_kw < inf:
+            cop = cycle_cop(self.supply_c, outdoor_c, self._compressor_kw / self._rated_kw)
+            wanted_kw = min(wanted_kw, cop * self.power_limit_kw)
+        ramp = 1 / self.plumbing.response_min if self.plumbing.response_min else _RAMP
+        self._compressor_kw += ramp * (wanted_kw - self._compressor_kw)
         self._start_loss *= _START_LOSS_DECAY
         self.heat_kw = self._compressor_kw * (1 - self._start_loss)
         self.supply_c = self.return_c + self.heat_kw / self._flow_kw_per_k

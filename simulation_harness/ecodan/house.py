@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import tomllib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
 from custom_components.kh_budget_mpc.control.bounds import FIELD_TRIAL_SUN, SunAllowance
 from custom_components.kh_budget_mpc.control.settings import SURFACE_FLOOR_WEIGHT
 from simulation_harness.errors import InputError
+
+from .plumbing import FLAGS, RANGES, Plumbing
 
 MAX_FILE_BYTES = 65536
 _RANGES = {
@@ -24,7 +26,8 @@ _RANGES = {
     "sensor_step_k": (0, 2),
     "restart_below_k": (0.5, 10),
     "trip_above_k": (0.5, 10),
-}
+} | RANGES
+_FLAGS = ("floor_sensor", *FLAGS)
 # These grow with the heat loss, unless they are given.
 _SIZED = (
     "mass_mj_per_k",
@@ -56,6 +59,7 @@ class House:
     # The flow temperature's distance from its target that starts and that stops the compressor.
     restart_below_k: float = 2.0
     trip_above_k: float = 2.0
+    plumbing: Plumbing = field(default_factory=Plumbing)
 
     # What the household wants, as in the paper's field trial.
     lower_c: ClassVar[float] = 21.5
@@ -90,13 +94,15 @@ class House:
 def sized_house(given: dict[str, Any]) -> House:
     """The house with these values, and the rest in proportion."""
     _check(given)
+    plumbing = {key: value for key, value in given.items() if key in RANGES or key in FLAGS}
+    given = {key: value for key, value in given.items() if key not in plumbing}
     usual = House()
     scale = given.get("heat_loss_w_per_k", usual.heat_loss_w_per_k) / usual.heat_loss_w_per_k
     values = {key: getattr(usual, key) * scale for key in _SIZED} | given
     turndown = usual.heat_pump_min_kw / usual.heat_pump_max_kw
     values.setdefault("heat_pump_min_kw", values["heat_pump_max_kw"] * turndown)
     values.setdefault("floor_sensor", not House(**values).has_radiators)
-    house = House(**values)
+    house = House(**values, plumbing=Plumbing(**plumbing))
     if house.heat_pump_min_kw > house.heat_pump_max_kw:
         raise InputError(
             f"heat_pump_min_kw ({house.heat_pump_min_kw:g}) is above "
@@ -126,11 +132,11 @@ def load_house(path: Path | None) -> House:
 
 def _check(given: dict[str, Any]) -> None:
     for key, value in given.items():
-        if key == "floor_sensor":
+        if key in _FLAGS:
             if not isinstance(value, bool):
-                raise InputError(f"floor_sensor must be true or false, not {value!r}")
+                raise InputError(f"{key} must be true or false, not {value!r}")
         elif key not in _RANGES:
-            known = ", ".join(field.name for field in fields(House))
+            known = ", ".join((*_RANGES, *_FLAGS))
             raise InputError(f"unknown key {key!r}; the keys are {known}")
         else:
             low, high = _RANGES[key]

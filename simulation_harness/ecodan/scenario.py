@@ -68,5 +68,6 @@ def controller_settings(options: RunOptions, house: House) -> Settings:
         supply_max_c=house.supply_max_c,
         heat_max_kw=house.heat_pump_max_kw if options.preset == "paper" else None,
         may_prohibit=options.prohibit,
+        stop_fails_safe=options.prohibit,
     )
     return Settings(zones=(zone,), heat_pump=heat_pump, tuning=options.tuning())

@@ -58,6 +58,9 @@ class Sensors:
             self._stale_return_k *= _FLUSH_DECAY * 0.8
             self._supply_c += self._stale_supply_k
             self._return_c += self._stale_return_k
+        error_k = heat_pump.plumbing.probe_error_k(heat_pump.supply_c, heat_pump.heat_kw)
+        self._supply_c += error_k
+        self._return_c += error_k
 
     def _felt_room_c(self) -> float:
         return self._building.air_c

@@ -15,7 +15,7 @@ from simulation_harness.outside.climate import Climate
 from simulation_harness.outside.forecast_error import DISTURBANCES
 
 from .building import MINUTE_S, Building, steady_supply_c
-from .heat_pump import Curve, HeatPump, Operation
+from .heat_pump import Curve, FlowMode, HeatPump, Operation
 from .house import House
 from .sensors import Sensors
 from .surroundings import DAY_MIN, Surroundings
@@ -115,12 +115,25 @@ class Site:
         self._damped_outdoor_c += (outdoor_c - self._damped_outdoor_c) / DAY_MIN
         heat_pump.summer = self._damped_outdoor_c > _SUMMER_C
 
+        self._apply_plumbing(minute / 60)
         heat_pump.step(self.building.water_c, outdoor_c)
         self.building.step(1000 * heat_pump.heat_kw, outdoor_c, wind_m_s, sun_w, gains_w)
         self.sensors.step(minute, outdoor_c, room, floor, meter)
         self.heat_kwh += heat_pump.heat_kw / 60
         self.electricity_kwh += heat_pump.space_power_kw / 60
         self.time_s += MINUTE_S
+
+    def _apply_plumbing(self, hour: float) -> None:
+        heat_pump = self.heat_pump
+        plumbing, comfort_c = heat_pump.plumbing, self.comfort_c
+        signalled = plumbing.is_locked_out(hour)
+        heat_pump.locked_out = signalled and plumbing.power_limit_kw is None
+        heat_pump.power_limit_kw = (signalled and plumbing.power_limit_kw) or math.inf
+        heat_pump.quiet_kw = (plumbing.is_quiet(hour) and plumbing.quiet_max_kw) or math.inf
+        heat_pump.thermostat_cuts = plumbing.thermostat_cuts(
+            comfort_c, was_cutting=heat_pump.thermostat_cuts
+        )
+        self.building.opening = plumbing.valve_opening(self.building.air_c)
 
     @property
     def comfort_c(self) -> float:
@@ -140,6 +153,7 @@ class Site:
     def sample(self) -> Sample:
         """This minute's readings."""
         sensors, heat_pump = self.sensors, self.heat_pump
+        wired, limit_kw = heat_pump.plumbing.flags_wired, heat_pump.power_limit_kw
         return Sample(
             time_s=self.time_s,
             room_c=(sensors.room_c,),
@@ -150,6 +164,11 @@ class Site:
             return_c=sensors.return_c,
             heat_kw=sensors.heat_kw,
             power_kw=sensors.power_kw,
-            setpoint_c=heat_pump.target_c,
+            setpoint_c=heat_pump.setpoint_c
+            if heat_pump.mode is FlowMode.FLOW
+            else heat_pump.target_c,
             activity=_ACTIVITY.get(heat_pump.operation, Activity.HEATING),
+            backup_heater=wired and heat_pump.backup_kw > 0,
+            locked_out=wired and heat_pump.locked_out,
+            power_limit_kw=limit_kw if wired and limit_kw < math.inf else None,
         )

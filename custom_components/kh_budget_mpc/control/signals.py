@@ -62,8 +62,8 @@ class Sample:
     backup_heater: bool = False
     # True while the grid operator, a timer or the like forbids the heat pump to run.
     locked_out: bool = False
-    # The most electric power that the heat pump may draw now.
-    power_limit_kw: float = nan
+    # The most electric power that the heat pump may draw now, if it is limited.
+    power_limit_kw: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
