@@ -77,6 +77,8 @@ class HeatPump:
         self.curve = curve
         self.setpoint_c = 35.0
         self.prohibit = False
+        # The hot water prohibit, as a timer or server control sets it.
+        self.tank_blocked = False
         # The room thermostat's contact. Like the prohibit, it also stops the circulation pump.
         self.demand = True
         # Weather compensation rests in summer; a fixed flow temperature does not.
@@ -128,8 +130,9 @@ class HeatPump:
         self.heat_kw = self.tank_heat_kw = 0.0
         if self._defrost_min or (self._frost >= 1 and self.operation is Operation.HEATING):
             self._defrost()
-        elif self._tank_deficit_kwh >= self.tank_run_kwh or (
-            self._tank_deficit_kwh > 0 and self._on_tank
+        elif not self.tank_blocked and (
+            self._tank_deficit_kwh >= self.tank_run_kwh
+            or (self._tank_deficit_kwh > 0 and self._on_tank)
         ):
             self._heat_tank(outdoor_c)
         else:

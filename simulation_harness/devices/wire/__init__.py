@@ -1,0 +1,1 @@
+"""Simulated bridges on a loopback socket, for Home Assistant's own integrations to connect to."""
