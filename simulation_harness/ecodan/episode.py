@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
 from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
@@ -55,10 +56,10 @@ def _run_baseline(site: Site, options: RunOptions) -> EpisodeResult:
         site.step()
     steps = options.duration_days * STEPS_PER_DAY
     details: dict[str, Any] = {}
-    if options.controller == "tuned-curve":
+    if options.controller in ("tuned-curve", "timed-curve"):
         say("Searching for the best weather curve")
         search = CurveSearch(site, steps, options.alpha[0], options.goal, options.tariff)
-        winner = search.best()
+        winner = search.best(timed=options.controller == "timed-curve")
         baseline = winner.baseline
         details = {"curves_tried": search.trials, "curve_within_budget": winner.within_budget}
     elif options.controller == "thermostat":
@@ -67,12 +68,13 @@ def _run_baseline(site: Site, options: RunOptions) -> EpisodeResult:
         baseline = weather_compensation(site.house)
 
     scorer = Scorer(site, options.tariff)
-    for _ in baseline.steps(site, steps):
+    for _ in baseline.steps(site, steps, options.tariff):
         scorer.close_step(Stance())
     result = scorer.result()
     curve = {
         "supply_at_5_c": baseline.curve.at_5_c,
         "slope": baseline.curve.slope,
         "thermostat_c": baseline.thermostat_c,
+        **(asdict(baseline.timer) if baseline.timer else {}),
     }
     return EpisodeResult(result.summary | {"curve": curve} | details, result.trace)

@@ -22,7 +22,7 @@ from .scoring import lower_bounds_c, step_prices
 from .site import Site, installer_curve
 
 # The share of the budget to aim at, and from which a trial is close enough.
-_AIM, _CLOSE_ENOUGH = 1.03, 1.0
+_AIM, _CLOSE_ENOUGH = 1.04, 1.02
 _MAX_LEVELLING_TRIALS = 7
 # A kelvin warmer needs warmer water, which costs about this share of the COP.
 _COP_LOSS_PER_K = 0.03
@@ -172,16 +172,17 @@ class CurveSearch:
         return best
 
     def _starts(self, *, timed: bool) -> Iterator[Baseline]:
-        """The curve in charge, and the thermostat in charge; with a timer, gently and boldly."""
+        """From the curve in charge to the thermostat in charge; a timer from gentle to bold."""
         lower_c = self._site.house.lower_c
         curve = self._warmer(Baseline(self._installer), -1.0).curve
         if not timed:
             yield Baseline(curve)
             yield Baseline(raised(curve, 0.5), lower_c + 0.5)
+            yield Baseline(raised(replace(curve, slope=curve.slope / 2), 1.5), lower_c)
             return
         yield Baseline(raised(curve, -1.0), lower_c + 2.0, Timer(3.0, 1.0, -3.0))
         yield Baseline(raised(curve, -1.5), lower_c + 2.0, Timer(7.0, 1.0))
-        yield Baseline(raised(curve, 0.5), lower_c - 0.2, Timer(7.0, 2.0))
+        yield Baseline(curve, lower_c - 0.2, Timer(9.0, 2.0))
 
     def _moves(self, baseline: Baseline) -> Iterator[_Move]:
         if baseline.timer:

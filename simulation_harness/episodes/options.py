@@ -17,7 +17,15 @@ CHOICES = {
     "case": ("ecodan", "energyplus", "one-zone", "two-zone"),
     "building": ("floor", "radiators", "valves", "stove"),
     "climate": ("mild", "cold", "nordic", "continental", "southern"),
-    "controller": ("budget", "nominal", "dad-dpc", "default", "thermostat", "tuned-curve"),
+    "controller": (
+        "budget",
+        "nominal",
+        "dad-dpc",
+        "default",
+        "thermostat",
+        "tuned-curve",
+        "timed-curve",
+    ),
     "preset": ("product", "paper"),
     "predictor": ("arx", "deepc", "rc", "nnarx"),
     "objective": ("heat", "electricity", "cost"),
@@ -40,6 +48,7 @@ _CASES_OF_FLAG = {
     "prohibit": HOUSE_CASES,
     "lowest_flow": HOUSE_CASES,
 }
+_CASES_OF_CONTROLLER = {"timed-curve": HOUSE_CASES}
 
 _PERIOD_DAYS = 14
 _PERIOD_START_DAY = {
@@ -175,6 +184,11 @@ class RunOptions:
             if getattr(self, name) != getattr(RunOptions, name) and self.case not in cases:
                 flag = f"--{name.replace('_', '-')}"
                 raise InputError(f"{flag} is for --case {' or '.join(cases)}, not {self.case}")
+        if self.case not in (cases := _CASES_OF_CONTROLLER.get(self.controller, (self.case,))):
+            raise InputError(
+                f"--controller {self.controller} is for --case {' or '.join(cases)}, "
+                f"not {self.case}"
+            )
         if self.case in HOUSE_CASES and self.boptest_url:
             raise InputError("--boptest-url needs --case one-zone or two-zone")
         if self.via_home_assistant and self.controller != "budget":

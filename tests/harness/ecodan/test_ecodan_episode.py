@@ -3,9 +3,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from simulation_harness.ecodan.baselines import Baseline
+from simulation_harness.ecodan.baselines import Baseline, Timer
 from simulation_harness.ecodan.heat_pump import Curve
 from simulation_harness.ecodan.scenario import settled_site
+from simulation_harness.ecodan.scoring import step_prices
 from simulation_harness.ecodan.tuned_curve import CurveSearch
 from simulation_harness.episodes.episode import RunOptions, run_episode
 
@@ -20,6 +21,27 @@ def test_the_tuned_curve_spends_its_budget_and_beats_the_plain_baselines():
     assert 0.8 <= tuned["kh_per_step"][0] / 0.02 <= 1.05
     for plain in ("default", "thermostat"):
         assert tuned["electricity_kwh"] < run(controller=plain, days=5).summary["electricity_kwh"]
+
+
+def test_a_timer_moves_heat_to_the_cheap_hours_and_beats_the_curve_alone():
+    timed, plain = (run(controller=c, tariff="three-rate") for c in ("timed-curve", "tuned-curve"))
+
+    assert 0.8 <= timed.summary["kh_per_step"][0] / 0.02 <= 1.05
+    assert timed.summary["cost"] < 0.9 * plain.summary["cost"]
+    assert timed.summary["overheat_kh"] < 1
+
+
+@pytest.mark.parametrize(("tariff", "cheap_h", "dear_h"), [("spot", 8, 3), ("flat", 0, 0)])
+def test_the_timer_follows_each_days_own_prices(tariff, cheap_h, dear_h):
+    site = settled_site(RunOptions(start_day=30, history_days=0))
+    prices = step_prices(site, tariff, site.time_s, 2 * 96).reshape(2, 96)
+
+    steps = Baseline(Curve(30, 0), None, Timer(5)).steps(site, 2 * 96, tariff)
+    flow_c = np.reshape([site.heat_pump.target_c * site.heat_pump.demand for _ in steps], (2, 96))
+
+    for price, day_c in zip(prices, flow_c, strict=True):
+        assert np.array_equal(np.sort(price[day_c == 35]), np.sort(price)[: 4 * cheap_h])
+        assert np.array_equal(np.sort(price[day_c == 0]), np.sort(price)[96 - 4 * dear_h :])
 
 
 def test_no_curve_on_a_grid_beats_the_search():
