@@ -39,6 +39,7 @@ DEFAULT_BOOST_DURATION = timedelta(hours=3)
 DEFAULT_BOOST_K = 1.0
 # Meters show a little heat while only the circulation pump runs.
 _HEATING_THRESHOLD_KW = 0.2
+_UPPER_KEYS = (settings.CONF_UPPER_C, settings.CONF_ECO_UPPER_C)
 # Home Assistant 2026.11 gave the temperature attributes this prefix and deprecated the old names.
 _PREFIX = "_attr_native_" if hasattr(ClimateEntity, "native_temperature_unit") else "_attr_"
 
@@ -134,13 +135,15 @@ class KhBudgetThermostat(KhBudgetZoneEntity, ClimateEntity):
     async def async_set_temperature(self, **kwargs: Any) -> None:
         """Edit the band in force. While the schedule is off, that lasts until it comes on."""
         comfort, now_s = self._comfort, _now_s()
-        if ATTR_TARGET_TEMP_LOW in kwargs:
-            band = Band(kwargs[ATTR_TARGET_TEMP_LOW], kwargs[ATTR_TARGET_TEMP_HIGH])
+        single = ATTR_TARGET_TEMP_LOW not in kwargs
+        if single:
+            band = _checked(Band(kwargs[ATTR_TEMPERATURE], self._chosen_upper_c(now_s)))
         else:
-            band = comfort.band(now_s).with_lower(kwargs[ATTR_TEMPERATURE])
-        band = _checked(band)
+            band = _checked(Band(kwargs[ATTR_TARGET_TEMP_LOW], kwargs[ATTR_TARGET_TEMP_HIGH]))
         hold = comfort.hold_for(band, now_s)
         changes = {} if hold else self._band_changes(band)
+        if single:
+            changes = {key: value for key, value in changes.items() if key not in _UPPER_KEYS}
 
         if ATTR_HVAC_MODE in kwargs:
             await self.async_handle_set_hvac_mode_service(kwargs[ATTR_HVAC_MODE])
@@ -148,6 +151,16 @@ class KhBudgetThermostat(KhBudgetZoneEntity, ClimateEntity):
             await self._async_wish(hold=hold)
         else:
             await self.coordinator.async_update_zone(self.zone_id, changes)
+
+    def _chosen_upper_c(self, now_s: float) -> float:
+        """The upper bound for a hold, as it was before a lower one pushed it along."""
+        comfort = self._comfort
+        hold = comfort.wishes.hold_at(now_s)
+        if hold and round(hold.band.upper_c - hold.band.lower_c, 2) > MIN_BAND_K:
+            return hold.band.upper_c
+        key = settings.CONF_UPPER_C if hold and hold.boost else settings.CONF_ECO_UPPER_C
+        data = self.coordinator.config.zone(self.zone_id).data
+        return float(data.get(key, settings.BAND_DEFAULTS[key]))
 
     def _band_changes(self, band: Band) -> dict[str, float]:
         comfort = self._comfort

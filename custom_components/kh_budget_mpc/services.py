@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 import probatio
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, ATTR_TEMPERATURE, Platform, UnitOfTemperature
 from homeassistant.core import (
     HomeAssistant,
@@ -14,8 +15,11 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import service
+from homeassistant.helpers.translation import async_get_translations
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import TemperatureConverter
@@ -134,25 +138,40 @@ async def _away_until(thermostat: KhBudgetThermostat, call: ServiceCall) -> None
     await thermostat.async_away_until(until)
 
 
-def _coordinator(call: ServiceCall) -> KhBudgetCoordinator:
+async def _async_coordinator(call: ServiceCall, policy: str) -> KhBudgetCoordinator:
     entry: KhBudgetConfigEntry = service.async_get_config_entry(
         call.hass, DOMAIN, call.data.get(ATTR_CONFIG_ENTRY_ID)
     )
+    # Core checks rights only on an action's target. Here, the controller's mode stands for it.
+    if user_id := call.context.user_id:
+        user = await call.hass.auth.async_get_user(user_id)
+        registry = er.async_get(call.hass)
+        mode = registry.async_get_entity_id(Platform.SELECT, DOMAIN, f"{entry.entry_id}_mode")
+        if user is None or not user.permissions.check_entity(mode or "", policy):
+            raise Unauthorized(call.context, entity_id=mode, permission=policy)
     if entry.runtime_data.coordinator.data.mode is Mode.OFF:
         raise refusal("switched_off", name=entry.title)
     return entry.runtime_data.coordinator
 
 
 async def _replan(call: ServiceCall) -> None:
-    await _coordinator(call).async_replan()
+    coordinator = await _async_coordinator(call, POLICY_CONTROL)
+    await coordinator.async_replan()
+
+
+async def _async_in_words(hass: HomeAssistant, reason: str) -> str:
+    """A reason as its sensor shows it. The frontend does not translate placeholders."""
+    texts = await async_get_translations(hass, hass.config.language, "entity", [DOMAIN])
+    return texts.get(f"component.{DOMAIN}.entity.sensor.reason.state.{reason}", reason)
 
 
 async def _get_plan(call: ServiceCall) -> ServiceResponse:
-    coordinator = _coordinator(call)
+    coordinator = await _async_coordinator(call, POLICY_READ)
     data = coordinator.data
     decision, plan, outlook = data.decision, data.plan, data.outlook
     if decision is None or plan is None or outlook is None:
-        raise refusal("no_plan", name=coordinator.config.title, reason=data.reason)
+        reason = await _async_in_words(call.hass, data.reason)
+        raise refusal("no_plan", name=coordinator.config.title, reason=reason)
 
     def at(values: Array | None, *index: int) -> float | None:
         return None if values is None else rounded(float(values[index]), 4)

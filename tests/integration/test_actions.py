@@ -1,14 +1,17 @@
 """The integration's own actions."""
 
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 import pytest
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.core import Context
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers.json import json_dumps
+from pytest_homeassistant_custom_component.common import MockUser
 
 from custom_components.kh_budget_mpc.const import DOMAIN
 from tests.integration import house as home
-from tests.integration.household import act, get_plan, thermostat, value
+from tests.integration.household import THERMOSTAT, act, get_plan, thermostat, value
 
 
 async def test_set_budget_takes_either_unit(hass, loaded):
@@ -80,12 +83,12 @@ async def test_get_plan_gives_no_plan_that_cannot_be_followed(hass, house, contr
     for _ in range(30):
         house.freezer.tick(timedelta(minutes=1))
         await controlling.runtime_data.async_refresh()
-    with pytest.raises(ServiceValidationError, match="heat_pump_unavailable"):
+    with pytest.raises(ServiceValidationError, match="Heat pump not responding"):
         await get_plan(hass)
 
 
 async def test_without_a_plan_the_reason_is_given(hass, loaded):
-    with pytest.raises(ServiceValidationError, match=r"Heat pump has no plan.*collecting_data"):
+    with pytest.raises(ServiceValidationError, match=r"Heat pump has no plan.*Collecting data"):
         await get_plan(hass)
     await home.set_mode(hass, loaded, "off")
     with pytest.raises(ServiceValidationError, match="while its mode is off"):
@@ -94,3 +97,31 @@ async def test_without_a_plan_the_reason_is_given(hass, loaded):
     with pytest.raises(ServiceValidationError) as refused:
         await get_plan(hass, config_entry_id=loaded.entry_id)
     assert refused.value.translation_key == "service_config_entry_not_loaded"
+
+
+CALLS = {
+    "set_budget": {"entity_id": THERMOSTAT, "alpha": 0.03},
+    "reset_account": {"entity_id": THERMOSTAT},
+    "boost": {"entity_id": THERMOSTAT},
+    "away_until": {"entity_id": THERMOSTAT, "until": "2026-02-01 12:00"},
+    "replan": {},
+    "get_plan": {},
+}
+
+
+@pytest.mark.parametrize(
+    ("group", "allowed"),
+    [("system-users", set(CALLS)), ("system-read-only", {"get_plan"}), (None, set())],
+)
+async def test_every_action_respects_a_users_rights(hass, shadowing, group, allowed):
+    assert set(hass.services.async_services_for_domain(DOMAIN)) == set(CALLS)
+    groups = [await hass.auth.async_get_group(group)] if group else []
+    context = Context(user_id=MockUser(groups=groups).add_to_hass(hass).id)
+    done = set()
+    for action, data in CALLS.items():
+        with suppress(Unauthorized):
+            await hass.services.async_call(
+                DOMAIN, action, data, True, context, return_response=action == "get_plan"
+            )
+            done.add(action)
+    assert done == allowed

@@ -59,12 +59,13 @@ class ComfortSettings:
     def from_data(cls, data: Mapping[str, Any]) -> ComfortSettings:
         """Read a zone subentry's data."""
         value = {key: float(data.get(key, default)) for key, default in BAND_DEFAULTS.items()}
-        comfort = Band(value[CONF_LOWER_C], value[CONF_UPPER_C])
+        # A single target stores only the lower bound, so that the upper one can come back.
+        comfort = Band(value[CONF_LOWER_C], value[CONF_UPPER_C]).with_lower(value[CONF_LOWER_C])
         # Turning comfort down must not leave the saving bands as the warmer ones.
         eco = Band(min(value[CONF_ECO_LOWER_C], comfort.lower_c), value[CONF_ECO_UPPER_C])
         return cls(
             comfort=comfort,
-            eco=eco,
+            eco=eco.with_lower(eco.lower_c),
             away=eco.with_lower(min(value[CONF_AWAY_LOWER_C], comfort.lower_c)),
             schedule_entity=data.get(CONF_SCHEDULE_ENTITY),
             sun=SunAllowance(

@@ -46,6 +46,10 @@ _DEFAULTS = const.ZONE_DEFAULTS | settings.BAND_DEFAULTS | _flat_sun(FIELD_TRIAL
 def to_form(title: str, data: Mapping[str, Any]) -> dict[str, Any]:
     """A subentry as the values of the zone's forms."""
     values = {**data, CONF_NAME: title}
+    # An upper bound that has given way to a single target is shown as it holds now.
+    held = settings.ComfortSettings.from_data(data)
+    values[settings.CONF_UPPER_C] = held.comfort.upper_c
+    values[settings.CONF_ECO_UPPER_C] = held.eco.upper_c
     steps = values.pop(settings.CONF_SUN_STEPS, ())
     alpha_kh = values.get(const.CONF_ALPHA, _DEFAULTS[const.CONF_ALPHA])
     preset = next((name for name, kh in ALPHA_PRESETS_KH.items() if kh == alpha_kh), BUDGET_CUSTOM)

@@ -38,11 +38,11 @@ async def async_check_influx(hass: HomeAssistant, options: Mapping[str, Any]) ->
         field = CONF_INFLUX_HISTORY
         if config.history_database:
             await async_query(hass, config, f'SELECT "value" FROM "{DOMAIN}_check" LIMIT 1')
-    except AuthError:
-        return {CONF_INFLUX_TOKEN: "influx_invalid_auth"}
-    except (NotFoundError, RejectedError):
-        return {field: "influx_not_found"}
-    except InfluxError:
+    except InfluxError as error:
+        if not error.foreign and isinstance(error, AuthError):
+            return {CONF_INFLUX_TOKEN: "influx_invalid_auth"}
+        if not error.foreign and isinstance(error, NotFoundError | RejectedError):
+            return {field: "influx_not_found"}
         return {CONF_INFLUX_URL: "influx_cannot_connect"}
     return {}
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Iterable
+from http import HTTPStatus
 from types import SimpleNamespace
 from typing import Any
 
@@ -40,12 +41,15 @@ async def async_write_points(
     )
     try:
         async with client, asyncio.timeout(_TIMEOUT_S):
-            await _async_post(client.api_client, config, body)
+            status = await _async_post(client.api_client, config, body)
     except ApiException as error:
-        raise error_for(error.status, error.body or error.reason) from error
+        raise error_for(error.status, error.body or error.reason, error.headers) from error
     except (TimeoutError, aiohttp.ClientError, ValueError) as error:
         # The error's own text may quote the address or a header.
         raise InfluxError(f"the connection failed ({type(error).__name__})") from error
+    # InfluxDB confirms a write with this status alone, and a web server's page comes with 200.
+    if status != HTTPStatus.NO_CONTENT:
+        raise InfluxError(f"HTTP {status}, not from InfluxDB")
 
 
 def _encode(points: Iterable[Point]) -> bytes:
@@ -57,7 +61,7 @@ def _encode(points: Iterable[Point]) -> bytes:
     return "\n".join(filter(None, lines)).encode()
 
 
-async def _async_post(api: Any, config: InfluxConfig, body: bytes) -> None:
+async def _async_post(api: Any, config: InfluxConfig, body: bytes) -> int:
     from influxdb_client import WriteService
     from influxdb_client.rest import ApiException
 
@@ -78,6 +82,7 @@ async def _async_post(api: Any, config: InfluxConfig, body: bytes) -> None:
             header_params={"Content-Type": "text/plain; charset=utf-8"},
             body=body,
         )
+    return int(api.last_response.status)
 
 
 def _is_version_1(headers: Any) -> bool:

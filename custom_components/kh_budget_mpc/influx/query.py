@@ -36,7 +36,7 @@ async def async_query(
     except (TimeoutError, aiohttp.ClientError, ValueError) as error:
         raise InfluxError(f"the connection failed ({type(error).__name__})") from error
     if status != 200:
-        raise error_for(status, body)
+        raise error_for(status, body, response.headers)
     return await hass.async_add_executor_job(_series, body)
 
 
@@ -49,5 +49,7 @@ def _series(body: bytes) -> list[dict[str, Any]]:
         raise InfluxError("the answer is not from InfluxDB") from error
     # A statement's failure comes inside a 200 answer.
     if problem:
-        raise (NotFoundError if "not found" in problem else InfluxError)(problem[:200])
+        raise (NotFoundError if "not found" in problem else InfluxError)(
+            f"the query failed: {problem:.200}"
+        )
     return series

@@ -51,6 +51,7 @@ class InfluxWriter:
         self._cancel_retry: CALLBACK_TYPE | None = None
         self._closed = False
         self._outage = Outage(_LOGGER, "InfluxDB")
+        self._problem: str | None = None
 
     @callback
     def write_step(
@@ -97,7 +98,7 @@ class InfluxWriter:
         return {
             "buffered_steps": len(self._buffer),
             "dropped_steps": self._dropped_steps,
-            "problem": self._outage.problem,
+            "problem": self._problem,
         }
 
     @callback
@@ -118,20 +119,25 @@ class InfluxWriter:
             except RejectedError as error:
                 # Sending these again would hold up every later step.
                 self._dropped_steps += len(batch)
-                self._outage.report(str(error))
+                self._report(error)
             except InfluxError as error:
                 self._back_off(error)
                 return
             else:
-                self._outage.report(None)
+                self._report(None)
             self._retry_s = _FIRST_RETRY_S
             for points_of_step in batch:
                 # A full buffer may have shed it meanwhile.
                 if self._buffer and self._buffer[0] is points_of_step:
                     self._buffer.popleft()
 
+    def _report(self, error: InfluxError | None) -> None:
+        """The log gets the server's words. Diagnostics, which people publish, do not."""
+        self._outage.report(str(error) if error else None)
+        self._problem = error.summary if error else None
+
     def _back_off(self, error: InfluxError) -> None:
-        self._outage.report(str(error))
+        self._report(error)
         if isinstance(error, AuthError):
             self._entry.async_start_reauth(self._hass)
         job = HassJob(self._start, cancel_on_shutdown=True)

@@ -148,3 +148,15 @@ async def test_only_space_heat_shows_as_heating(hass, loaded, activity, action):
     sample = replace(data.sample, heat_kw=6.0, activity=activity)
     loaded.runtime_data.async_set_updated_data(replace(data, sample=sample))
     assert hass.states.get(THERMOSTAT).attributes["hvac_action"] == action
+
+
+@pytest.mark.parametrize("preset", ["comfort", "eco", "away", "boost"])
+async def test_an_upper_bound_that_gave_way_comes_back(hass, loaded, preset):
+    if preset != "comfort":
+        await act(hass, "climate.set_temperature", temperature=27)
+    await act(hass, "climate.set_preset_mode", preset_mode=preset)
+    await act(hass, "climate.set_temperature", temperature=25)
+    assert thermostat(hass) == (preset, 25, 26)
+    await hass.config_entries.async_reload(loaded.entry_id)
+    await act(hass, "climate.set_temperature", temperature=21.5)
+    assert thermostat(hass) == (preset, 21.5, 24)
