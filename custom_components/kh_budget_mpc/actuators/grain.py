@@ -47,6 +47,7 @@ class Grain:
         self._missed: _Limit | None = None
         self._trial: _Limit | None = None
         self._reached_c: float | None = None
+        self._asked_c: float | None = None
         self._clamped = False
 
     def advance(self, now_s: float) -> None:
@@ -90,7 +91,9 @@ class Grain:
         moved = before_c is not None and not _same(kept_c, before_c)
         miss = _Limit(side, round(2 * kept_c) / 2)
         repeated, self._missed = self._missed == miss, miss
-        if (coarse_k := _rounding_step_k(asked_c, kept_c, step_k, moved)) and (moved or repeated):
+        # A value that has not moved may be one dropped write, so that must happen twice.
+        certain, self._asked_c = moved or (repeated and asked_c == self._asked_c), asked_c
+        if certain and (coarse_k := _rounding_step_k(asked_c, kept_c, step_k, moved)):
             self._step_k, self._step_learned_s, self._missed = coarse_k, self._now_s, None
             self._reached_c = kept_c
             return True

@@ -111,6 +111,11 @@ class HeatPump:
         return self._bridge.get_state
 
     @property
+    def rivals(self) -> tuple[str, ...]:
+        """The entities of the bridge's own controllers that are on."""
+        return tuple(self._bridge.rivals)
+
+    @property
     def sets_flow(self) -> bool:
         """Whether the setpoint on display is ours, so that the water should follow it."""
         return self.in_control and self._resting_at_c is None

@@ -54,7 +54,7 @@ PROFILE = Profile(
         "prohibit_is_unit_power": _labelled("switch", "System on/off", "Systeem aan/uit"),
         "prohibit_not_heating": _labelled("switch", "Cooling on prohibit", "Koelen verboden"),
     },
-    modes=replace(FTC_MODES, flow_names=("Heating flow", "Verwarmen flow")),
+    modes=replace(FTC_MODES, flow_names=("Heating flow", "Verwarmen flow", "Flow")),
     status_codes=FTC_STATUS_CODES,
     defrost_codes=FTC_DEFROST_CODES,
     lowest_setpoint_c=FTC_LOWEST_FLOW_C,

@@ -14,10 +14,16 @@ def more_bridges():
 
 
 @pytest.fixture
-async def home(hass, freezer, hass_storage, aioclient_mock, profile, more_bridges):
+def whole():
+    """Whether the bridge has the hundred sensors that nothing here reads."""
+    return False
+
+
+@pytest.fixture
+async def home(hass, freezer, hass_storage, aioclient_mock, profile, more_bridges, whole):
     """Every test also shows that no write left the limits or touched the unit's power."""
     hass.loop.set_debug(False)
-    home = Home(hass, freezer, hass_storage, aioclient_mock, profile, more_bridges)
+    home = Home(hass, freezer, hass_storage, aioclient_mock, profile, more_bridges, whole)
     await home.devices.async_attach(hass)
     yield home
     if home.pump:

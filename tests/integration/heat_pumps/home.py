@@ -54,7 +54,9 @@ def _trained_state():
 class Home:
     """Either `start_pump` and script the commands, or `start_integration` and let it control."""
 
-    def __init__(self, hass, freezer, storage, aioclient_mock, profile, more_bridges=(), whole=False):
+    def __init__(
+        self, hass, freezer, storage, aioclient_mock, profile, more_bridges=(), whole=False
+    ):
         self.hass, self.freezer, self.storage, self.profile = hass, freezer, storage, profile
         self.site = _lived_site()[0].fork()
         self.ftc = Ftc(self.site)

@@ -9,7 +9,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.kh_budget_mpc.profiles import PROFILES
 from custom_components.kh_budget_mpc.profiles.detection import detect
 from custom_components.kh_budget_mpc.profiles.validation import validate
-from simulation_harness.devices import BRIDGES
+from simulation_harness.devices import BRIDGES, esphome
 from tests.integration.heat_pumps.home import ECODAN_BRIDGES
 
 FLOW_OPTIONS = {
@@ -18,6 +18,11 @@ FLOW_OPTIONS = {
     "procon_modbus": "Heating flow",
     "melcloud": "flow",
 }
+
+
+@pytest.fixture
+def whole():
+    return True
 
 
 def roles(home):
@@ -69,28 +74,62 @@ async def test_climates_are_told_apart_in_fahrenheit(hass, home):
     assert found["hot_water_entity"] == home["hot_water_entity"]
 
 
-async def test_the_controls_are_found_in_a_language_that_we_do_not_know(hass):
-    def climate(name, lowest, highest):
-        capabilities = {"min_temp": lowest, "max_temp": highest}
-        return "climate", {"original_name": name, "capabilities": capabilities}
+def climate(name, lowest, highest):
+    capabilities = {"min_temp": lowest, "max_temp": highest}
+    return "climate", {"original_name": name, "capabilities": capabilities}
 
-    modes = {"original_name": "運転", "capabilities": {"options": list("あいうえおかき")}}
+
+def select(name, options):
+    return "select", {"original_name": name, "capabilities": {"options": list(options)}}
+
+
+def undecided(hass, found):
+    name = lambda entity_id: er.async_get(hass).async_get(entity_id).original_name  # noqa: E731
+    return {key: list(map(name, entity_ids)) for key, entity_ids in found.undecided.items()}
+
+
+async def test_in_a_language_that_we_do_not_know_the_controls_are_left_to_the_user(hass):
     device_id = device_with(
         hass,
         "esphome",
         climate("給湯", 40, 60),
         climate("ゾーン2 水温", 5, 60),
         climate("ゾーン1 水温", 5, 60),
-        ("select", modes),
-        ("sensor", {"original_name": "往き温度"}),
+        select("暖房方式", ["床", "床 *", "混合", "混合 *", "パネル", "パネル *"]),
+        select("運転", "あいうえおかき"),
+        ("sensor", {"original_name": "Dip Switch 1 (8-1)"}),
     )
 
     found = detect(hass, device_id)
 
-    named = er.async_get(hass).async_get(found.options["setpoint_entity"]).original_name
-    assert (found.profile, named) == ("esphome_cn105", "ゾーン1 水温")
-    assert found.options["flow_mode_option"] == "い"
-    assert "supply_entity" not in found.options
+    assert (found.profile, found.options) == ("esphome_cn105", {})
+    assert undecided(hass, found) == {
+        "setpoint_entity": ["ゾーン2 水温", "ゾーン1 水温"],
+        "mode_entity": ["運転"],
+        "hot_water_entity": ["給湯"],
+    }
+
+
+@pytest.mark.parametrize("names", [["Downstairs"], ["Upstairs", "Downstairs"]])
+async def test_a_renamed_mode_is_known_by_its_options_unless_there_are_two(hass, names):
+    selects = (select(name, esphome.MODES) for name in names)
+    device_id = device_with(hass, "esphome", climate("Zone 1 Flow Temp", 5, 60), *selects)
+
+    found = detect(hass, device_id)
+
+    assert ("mode_entity" in found.options) == (len(names) == 1)
+    assert undecided(hass, found) == ({"mode_entity": names} if len(names) > 1 else {})
+
+
+@pytest.mark.parametrize("name", ["Max flow temperature", "Bivalence point"])
+async def test_an_unknown_devices_number_is_not_taken_for_its_range_alone(hass, name):
+    device_id = device_with(hass, "other", ("number", {"original_name": name}))
+    (entry,) = er.async_entries_for_device(er.async_get(hass), device_id)
+    hass.states.async_set(entry.entity_id, "45", {"min": 20, "max": 60})
+
+    found = detect(hass, device_id)
+
+    assert (found.options, undecided(hass, found)) == ({}, {"setpoint_entity": [name]})
 
 
 @pytest.mark.parametrize("profile", ["melcloud"])
