@@ -17,7 +17,7 @@ _NODE = "ecodan-heatpump"
 _TYPE_OF = {proto: number for number, proto in MESSAGE_TYPE_TO_PROTO.items()}
 
 
-def _message(name: str, **fields: Any) -> Any:
+def _message(name: str, /, **fields: Any) -> Any:
     return getattr(api_pb2, name)(**fields)
 
 
