@@ -48,6 +48,8 @@ class Ftc:
         self.server_control = False
         self.prohibit = False
         self.power = True
+        # In a cooling mode, whether cold water flows now.
+        self.wants_cooling = True
         # Its own room thermostat, which may hang in a place that is warmer than the house.
         self.room_target_c = 21.0
         self.room_offset_k = 0.0
@@ -125,7 +127,11 @@ class Ftc:
     @property
     def status(self) -> int:
         """0 stop, 1 hot water, 2 heating (a defrost too), 3 cooling, 6 legionella."""
-        codes = {Operation.HOT_WATER: 1, Operation.LEGIONELLA: 6, Operation.IDLE: 3 * self.cooling}
+        codes = {
+            Operation.HOT_WATER: 1,
+            Operation.LEGIONELLA: 6,
+            Operation.IDLE: 3 * (self.cooling and self.wants_cooling),
+        }
         return codes.get(self.site.heat_pump.operation, 2)
 
     def step(self) -> None:

@@ -1,6 +1,7 @@
 """The Ecodan plant behind a simulated bridge, on a frozen clock."""
 
 import json
+from copy import copy
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
@@ -30,9 +31,16 @@ ECODAN_BRIDGES = (*LOCAL_BRIDGES, "melcloud")
 
 
 @cache
-def _lived_site():
-    """Ten days under weather compensation, ending at 08:00 on a dull day without frost."""
-    site = Site(House(), load_climate("brussels", None), start_day=56)
+def _lived_site(frost=False):
+    """Ten days under weather compensation, ending at 08:00 on a dull day without frost.
+
+    With `frost` it is December, and within a degree of -10 °C from first to last.
+    """
+    climate = load_climate("brussels", None)
+    if frost:
+        climate, mild = copy(climate), climate
+        climate.outdoor_c = lambda time_s: -10 + np.sin(mild.outdoor_c(time_s))
+    site = Site(House(), climate, start_day=340 if frost else 56)
     samples = []
     for _ in range(10 * 1440 + 8 * 60):
         site.step()
@@ -41,13 +49,13 @@ def _lived_site():
 
 
 @cache
-def _trained_state():
+def _trained_state(frost=False):
     from custom_components.kh_budget_mpc.control.measure.aggregate import aggregate
     from custom_components.kh_budget_mpc.runtime.engine import Engine
 
     settings = Settings(zones=(ZoneSettings(zone_id="living", alpha_kh=0.02, has_floor=True),))
     engine = Engine(settings)
-    engine.seed(aggregate(_lived_site()[1], settings))
+    engine.seed(aggregate(_lived_site(frost)[1], settings))
     return json.dumps(engine.to_dict() | {"sensors": {}, "forecasts": {}, "seeded_entities": []})
 
 
@@ -55,15 +63,26 @@ class Home:
     """Either `start_pump` and script the commands, or `start_integration` and let it control."""
 
     def __init__(
-        self, hass, freezer, storage, aioclient_mock, profile, more_bridges=(), whole=False
+        self,
+        hass,
+        freezer,
+        storage,
+        aioclient_mock,
+        profile,
+        more_bridges=(),
+        *,
+        whole=False,
+        frost=False,
+        build=None,
     ):
         self.hass, self.freezer, self.storage, self.profile = hass, freezer, storage, profile
-        self.site = _lived_site()[0].fork()
+        self.frost, self.site = frost, _lived_site(frost)[0].fork()
         self.ftc = Ftc(self.site)
-        self.bridge = BRIDGES[profile](self.ftc)
+        self.bridge = BRIDGES[profile](self.ftc, **build or {})
         others = [bridge(self.ftc) for bridge in (RoomSensors, *more_bridges)]
         self.devices = Installation([self.bridge, *others], whole=whole)
         self.pump = self.entry = self.reading = None
+        self.lowest_c = MIN_C
         freezer.move_to(datetime.fromtimestamp(self.site.time_s, UTC))
         aioclient_mock.get(f"{WEATHER_URL}/v1/forecast", side_effect=self._forecast)
 
@@ -71,10 +90,14 @@ class Home:
     def now_s(self):
         return self.site.time_s
 
+    @property
+    def trained_state(self):
+        return _trained_state(self.frost)
+
     def options(self, **changes):
         roles = {key: self[key] for key in self.devices.entities if key.endswith("_entity")}
         roles.setdefault("defrost_entity", roles.get("hot_water_entity"))
-        limits = {"supply_min_c": MIN_C, "supply_max_c": MAX_C}
+        limits = {"supply_min_c": self.lowest_c, "supply_max_c": MAX_C}
         options = (
             {"profile": self.profile, "open_meteo_url": WEATHER_URL} | roles | limits | changes
         )
@@ -109,7 +132,10 @@ class Home:
             ],
         )
         self.entry.add_to_hass(self.hass)
-        self.storage[f"{DOMAIN}.entry.state"] = {"version": 1, "data": json.loads(_trained_state())}
+        self.storage[f"{DOMAIN}.entry.state"] = {
+            "version": 1,
+            "data": json.loads(self.trained_state),
+        }
         assert await self.hass.config_entries.async_setup("entry")
         await self.hass.async_block_till_done(wait_background_tasks=True)
 
@@ -123,6 +149,19 @@ class Home:
                     self.devices.step()
                 async_fire_time_changed(self.hass)
                 await self.hass.async_block_till_done()
+
+    async def call(self, entity_id, service, **data):
+        """What a user does on a dashboard."""
+        domain, data = entity_id.partition(".")[0], {"entity_id": entity_id, **data}
+        await self.hass.services.async_call(domain, service, data, blocking=True)
+
+    def run_without_hub(self, minutes):
+        """The hub is dead from now on. Returns the lowest room temperature."""
+        self.devices.cut, lowest_c = True, self.site.building.air_c
+        for _ in range(minutes):
+            self.devices.step(publish=False)
+            lowest_c = min(lowest_c, self.site.building.air_c)
+        return lowest_c
 
     async def run_until(self, condition, within_min):
         for minute in range(within_min + 1):
