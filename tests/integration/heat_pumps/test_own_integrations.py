@@ -15,7 +15,7 @@ from simulation_harness.devices.listing import Listed, listing
 from tests.integration.heat_pumps.wired import WiredHome
 from tests.integration.house import open_issues, set_mode, standing
 
-BUILDS = Path("../shared/data/bridges/esphome-cn105").resolve()
+BUILDS = Path(__file__).parents[4] / "shared" / "data" / "bridges" / "esphome-cn105"
 LANGUAGES = ("da", "de", "en", "es", "fi", "fr", "it", "nl", "no", "pl", "sv")
 STOCK_ENGLISH = {"entities": listing("esphome", "en", zones=1)}
 LOWER_C, ALPHA_KH = 21.5, 0.02

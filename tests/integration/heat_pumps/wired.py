@@ -36,6 +36,7 @@ class WiredHome(Home):
             hass.config.components.update(
                 {"assist_pipeline", "bluetooth", "intent", "ffmpeg", "zeroconf", "usb"}
             )
+            hass.data["ffmpeg"] = MagicMock()
             own = {"data": address | {"password": ""}, "unique_id": MAC_ADDRESS.lower()}
         else:
             # The clock leaps by minutes, which must not pass for a broker that is silent.
