@@ -39,7 +39,15 @@ def stock_build(name):
 
 @pytest.fixture
 async def home(
-    hass, freezer, hass_storage, aioclient_mock, socket_enabled, mock_async_zeroconf, profile, build
+    hass,
+    freezer,
+    hass_storage,
+    aioclient_mock,
+    socket_enabled,
+    mock_async_zeroconf,
+    mock_hass_config,
+    profile,
+    build,
 ):
     hass.loop.set_debug(False)
     build = {"entities": stock_build(build)} if isinstance(build, str) else build

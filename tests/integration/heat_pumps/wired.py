@@ -34,7 +34,7 @@ class WiredHome(Home):
         if esphome:
             # None of these may start: they would look at the network or the machine.
             hass.config.components.update(
-                {"assist_pipeline", "bluetooth", "intent", "ffmpeg", "zeroconf", "usb"}
+                {"assist_pipeline", "bluetooth", "intent", "ffmpeg", "zeroconf"}
             )
             hass.data["ffmpeg"] = MagicMock()
             own = {"data": address | {"password": ""}, "unique_id": MAC_ADDRESS.lower()}
