@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from importlib.util import find_spec
 from typing import Any
 
 from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
 from simulation_harness.episodes.episode import EpisodeResult
 from simulation_harness.episodes.options import RunOptions
+from simulation_harness.errors import RunError
 from simulation_harness.hub.launch import run_in_hub
 from simulation_harness.progress import say, tracked
 
@@ -51,10 +53,20 @@ def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
     return scorer.result()
 
 
+def _run_optimum(site: Site, steps: int, options: RunOptions) -> EpisodeResult:
+    if find_spec("casadi") is None:
+        raise RunError("--controller optimum needs CasADi: install kh-budget-mpc[reference]")
+    from .optimum import optimum
+
+    return optimum(site, steps, options.alpha[0], options.goal, options.tariff)
+
+
 def _run_baseline(site: Site, options: RunOptions) -> EpisodeResult:
     for _ in range(options.history_days * DAY_MIN):
         site.step()
     steps = options.duration_days * STEPS_PER_DAY
+    if options.controller == "optimum":
+        return _run_optimum(site, steps, options)
     details: dict[str, Any] = {}
     if options.controller in ("tuned-curve", "timed-curve"):
         say("Searching for the best weather curve")

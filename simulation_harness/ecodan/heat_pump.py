@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from math import inf
@@ -23,6 +24,10 @@ _FAN, _PUMP, _STANDBY = 0.010, 0.005, 0.0015
 
 _FULL_LOAD_MIN_TO_FROST = 45.0
 _DEFROST_MIN = 4
+# The share of the COP that a fully frosted coil loses.
+_FROST_COP_LOSS = 0.1
+# What a defrost takes from the water and from the grid, per kW of rated output.
+_DEFROST_HEAT, _DEFROST_POWER = 0.35, 0.08
 _TANK_RUN_H = 0.45
 _TANK_LOAD = 0.7
 
@@ -58,11 +63,37 @@ class Curve:
         return min(self.highest_c, max(self.lowest_c, self.at_5_c + self.slope * (5 - outdoor_c)))
 
 
-def cycle_cop(supply_c: float, outdoor_c: float, load: float) -> float:
+def cycle_cop(
+    supply_c: float, outdoor_c: float, load: float, larger: Callable[[float, float], float] = max
+) -> float:
     """The compressor's COP. Both heat exchangers need a wider gap as `load` nears one."""
     condensing_c = supply_c + 2 + 2 * load
     evaporating_c = outdoor_c - 4 - 4 * load
-    return _CARNOT_SHARE * (condensing_c + 273.15) / max(_MIN_LIFT_K, condensing_c - evaporating_c)
+    return (
+        _CARNOT_SHARE * (condensing_c + 273.15) / larger(_MIN_LIFT_K, condensing_c - evaporating_c)
+    )
+
+
+def dampness(outdoor_c: float) -> float:
+    """How fast frost grows, from 0 to 1. That is just above freezing: colder air is drier."""
+    return max(0.0, (6 - outdoor_c) / 5) if outdoor_c > 1 else max(0.25, 0.9 + 0.1 * outdoor_c)
+
+
+def mean_flows_kw(
+    rated_kw: float, output_kw: float, running: float, cop: float, damp: float
+) -> tuple[float, float, float]:
+    """Heat and power of a unit that heats for the share `running` of a long time, and else rests.
+
+    Its defrosts are averaged in. The third value is the share of time that both take.
+    """
+    defrosts_per_min = running * output_kw / rated_kw * damp / _FULL_LOAD_MIN_TO_FROST
+    defrosting = _DEFROST_MIN * defrosts_per_min
+    restarting = defrosts_per_min * _START_LOSS_DECAY / (1 - _START_LOSS_DECAY)
+    heat_kw = (running - restarting) * output_kw - defrosting * _DEFROST_HEAT * rated_kw
+    # Between two defrosts the coil is half frosted on average.
+    compressor_kw = running * output_kw / (cop * (1 - _FROST_COP_LOSS / 2 * (damp > 0)))
+    others = running * (_FAN + _PUMP) + defrosting * _DEFROST_POWER + (1 - defrosting) * _STANDBY
+    return heat_kw, compressor_kw + others * rated_kw, running + defrosting
 
 
 class HeatPump:
@@ -204,16 +235,13 @@ class HeatPump:
         self.supply_c = self.return_c + self.heat_kw / self._flow_kw_per_k
 
         load = self._compressor_kw / self._rated_kw
-        cop = cycle_cop(self.supply_c, outdoor_c, load) * (1 - 0.1 * self._frost)
+        cop = cycle_cop(self.supply_c, outdoor_c, load) * (1 - _FROST_COP_LOSS * self._frost)
         auxiliary_kw = (_FAN + _PUMP + _STANDBY) * self._rated_kw
         self.power_kw = self.space_power_kw = self._compressor_kw / cop + auxiliary_kw
         self._gather_frost(load, outdoor_c)
 
     def _gather_frost(self, load: float, outdoor_c: float) -> None:
-        if outdoor_c < 6:
-            # Frost grows fastest just above freezing: colder air is drier.
-            dampness = (6 - outdoor_c) / 5 if outdoor_c > 1 else max(0.25, 0.9 + 0.1 * outdoor_c)
-            self._frost += load * dampness / _FULL_LOAD_MIN_TO_FROST
+        self._frost += load * dampness(outdoor_c) / _FULL_LOAD_MIN_TO_FROST
 
     def _idle(self, outdoor_c: float) -> None:
         self.operation = Operation.IDLE
@@ -228,9 +256,9 @@ class HeatPump:
         self.operation = Operation.DEFROST
         self._defrost_min = (self._defrost_min or _DEFROST_MIN) - 1
         self._frost, self._start_loss = 0.0, 1.0
-        self.heat_kw = -0.35 * self._rated_kw
+        self.heat_kw = -_DEFROST_HEAT * self._rated_kw
         self.supply_c = self.return_c + self.heat_kw / self._flow_kw_per_k
-        self.power_kw = self.space_power_kw = 0.08 * self._rated_kw
+        self.power_kw = self.space_power_kw = _DEFROST_POWER * self._rated_kw
 
     def _heat_tank(self, outdoor_c: float) -> None:
         """The valve turns to the tank: the house gets nothing, and the probes show tank water."""

@@ -49,6 +49,8 @@ class Site:
     """It starts at midnight on `start_day`, under weather compensation."""
 
     plant = "simulated Ecodan house"
+    # The last minute's outdoor °C, wind in m/s, sun and gains in W.
+    exposure = (math.nan,) * 4
 
     def __init__(
         self,
@@ -90,7 +92,7 @@ class Site:
 
     def own_columns(self) -> dict[str, float]:
         """What only this kind of site adds to a row of the trace."""
-        return {}
+        return {"stored_heat_kwh": self.building.stored_kwh}
 
     def true_heat_loss_w_per_k(self, trace: Mapping[str, Array]) -> float:
         """The heat loss that a controller should have learned during this trace."""
@@ -112,6 +114,7 @@ class Site:
             energy_kwh = abs(tank_runs) * heat_pump.tank_run_kwh
             heat_pump.draw_hot_water(energy_kwh, legionella=tank_runs < 0)
         self.outdoor_c = outdoor_c
+        self.exposure = outdoor_c, wind_m_s, sun_w, gains_w
         self._damped_outdoor_c += (outdoor_c - self._damped_outdoor_c) / DAY_MIN
         heat_pump.summer = self._damped_outdoor_c > _SUMMER_C
 

@@ -25,6 +25,7 @@ CHOICES = {
         "thermostat",
         "tuned-curve",
         "timed-curve",
+        "optimum",
     ),
     "preset": ("product", "paper"),
     "predictor": ("arx", "deepc", "rc", "nnarx"),
@@ -34,6 +35,8 @@ CHOICES = {
     "disturbance": ("G0", "G1", "G2", "G3"),
 }
 MAX_DAYS = 3660
+# The optimum is one program over the whole run.
+MAX_OPTIMUM_DAYS = 366
 MAX_HISTORY_DAYS = 90
 MAX_ALPHA_KH = 2.0
 
@@ -48,7 +51,7 @@ _CASES_OF_FLAG = {
     "prohibit": HOUSE_CASES,
     "lowest_flow": HOUSE_CASES,
 }
-_CASES_OF_CONTROLLER = {"timed-curve": HOUSE_CASES}
+_CASES_OF_CONTROLLER = {"timed-curve": HOUSE_CASES, "optimum": ("ecodan",)}
 
 _PERIOD_DAYS = 14
 _PERIOD_START_DAY = {
@@ -169,7 +172,12 @@ class RunOptions:
             raise InputError(f"--beta must be between 0 and 1, not {self.beta}")
         for flag, value, low, high in (
             ("--start-day", self.start_day, 0, 365),
-            ("--days", self.days, 1, MAX_DAYS),
+            (
+                "--days",
+                self.days,
+                1,
+                MAX_OPTIMUM_DAYS if self.controller == "optimum" else MAX_DAYS,
+            ),
             ("--history-days", self.history_days, 0, MAX_HISTORY_DAYS),
             ("--lowest-flow", self.lowest_flow, 20, 35),
             ("--seed", self.seed, 0, 2**31 - 1),

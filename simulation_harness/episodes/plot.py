@@ -33,7 +33,7 @@ def plot_week(path: Path, episode: EpisodeResult) -> None:
     first = int(np.convolve(trace["violation_kh"], np.ones(steps), "valid").argmax())
     week = {name: values[first : first + steps] for name, values in trace.items()}
     day, price = week["day"], week["price_per_kwh"]
-    week["adapted_lower_c"] = week["lower_c"] - week["delta_k"].astype(float)
+    week["adapted_lower_c"] = week["lower_c"] - np.asarray(week.get("delta_k", np.nan), float)
     shades = {"green": price < 0.9 * np.median(price), "red": price > 1.1 * np.median(price)}
 
     figure = Figure(figsize=(17, 12), layout="constrained")
@@ -48,7 +48,8 @@ def plot_week(path: Path, episode: EpisodeResult) -> None:
         for colour, where in shades.items():
             axes.fill_between(day, 0, 1, where, color=colour, alpha=0.08, lw=0, transform=frame)
         axes.set_ylabel(unit)
-        axes.legend(loc="upper left", ncols=6, fontsize="small")
+        if axes.lines:
+            axes.legend(loc="upper left", ncols=6, fontsize="small")
     keys = ("plant", "building", "weather", "controller", "tariff")
     panels[0].set_title(", ".join(episode.summary[key] for key in keys if key in episode.summary))
     panels[-1].set(xlabel="day of the year", xlim=(day[0], day[-1]))
