@@ -1,8 +1,8 @@
 """A home whose bridge is reached over loopback, by Home Assistant's own integration for it."""
 
-import asyncio
 import json
 import sys
+import time
 from datetime import UTC, datetime, timedelta
 from unittest.mock import MagicMock
 
@@ -45,23 +45,27 @@ class WiredHome(Home):
         self.link = MockConfigEntry(domain=self.bridge.platform, **own)
         self.link.add_to_hass(hass)
         assert await hass.config_entries.async_setup(self.link.entry_id)
-        for _ in range(30):
-            # Subscriptions are sent after a pause. The minute is made up for below.
-            await self.pass_time(1)
+        for _ in range(2000):
+            # Connecting takes real time, and subscriptions wait for the clock.
+            await hass.async_add_executor_job(time.sleep, 0.005)
+            self.freezer.tick(timedelta(seconds=0.025))
+            async_fire_time_changed(hass)
+            await self.settle()
             if self.all_loaded():
                 break
         else:
             raise AssertionError("the bridge's entities did not load")
-        for _ in range(2):
-            await self.pass_time(1)
         self.freezer.move_to(datetime.fromtimestamp(self.now_s + 60, UTC))
         self.step()
         await self.settle()
 
     def all_loaded(self):
         entries = er.async_entries_for_config_entry(er.async_get(self.hass), self.link.entry_id)
-        states = [self.hass.states.get(entry.entity_id) for entry in entries]
-        return len(entries) == len(self.stand_in.points) and None not in states
+        states = [self.hass.states.get(e.entity_id) for e in entries if e.domain != "button"]
+        shown = [state.state if state else "unknown" for state in states]
+        hidden = sum(not point.available() for point in self.stand_in.points)
+        complete = len(entries) == len(self.stand_in.points) and "unknown" not in shown
+        return complete and shown.count("unavailable") == hidden
 
     async def disconnect(self):
         for entry in (self.entry, self.link):
@@ -114,13 +118,6 @@ class WiredHome(Home):
         await self.hass.async_block_till_done()
         while await self.stand_in.async_exchange():
             await self.hass.async_block_till_done()
-
-    async def pass_time(self, seconds):
-        self.freezer.tick(timedelta(seconds=seconds))
-        async_fire_time_changed(self.hass)
-        for _ in range(20):
-            await asyncio.sleep(0)
-        await self.settle()
 
     async def run(self, minutes=1):
         for _ in range(minutes):
