@@ -40,6 +40,8 @@ class Grain:
     def __init__(self) -> None:
         self._step_k: float | None = None
         self._step_learned_s = -inf
+        self._step_seen_at_c: float | None = None
+        self._no_step_at_c: float | None = None
         self._floor_c, self._ceiling_c = -inf, inf
         # A ceiling that is false leaves the house short of heat, so we try beyond it again.
         self._ceiling_holds = Pause(HOUR_S, DAY_S)
@@ -93,9 +95,13 @@ class Grain:
         repeated, self._missed = self._missed == miss, miss
         # A value that has not moved may be one dropped write, so that must happen twice.
         certain, self._asked_c = moved or (repeated and asked_c == self._asked_c), asked_c
-        if certain and (coarse_k := _rounding_step_k(asked_c, kept_c, step_k, moved)):
-            self._step_k, self._step_learned_s, self._missed = coarse_k, self._now_s, None
-            self._reached_c = kept_c
+        coarse_k = _rounding_step_k(asked_c, kept_c, step_k)
+        if coarse_k is None and _same(kept_c, self._step_seen_at_c):
+            # A value on the new step has ended there too, so that was no rounding.
+            self._step_k, self._no_step_at_c = None, kept_c
+        elif coarse_k and certain and not _same(kept_c, self._no_step_at_c):
+            self._step_k, self._step_learned_s = coarse_k, self._now_s
+            self._step_seen_at_c = self._reached_c = kept_c
             return True
         if self._trial is not None:
             self._trial = self._missed = self._reached_c = None
@@ -130,16 +136,11 @@ def _same(first_c: float, second_c: float | None) -> bool:
     return second_c is not None and abs(first_c - second_c) <= TOLERANCE_K
 
 
-def _rounding_step_k(asked_c: float, kept_c: float, step_k: float, moved: bool) -> float | None:
+def _rounding_step_k(asked_c: float, kept_c: float, step_k: float) -> float | None:
     """The finest step, coarser than the one in use, on which `kept_c` is next to `asked_c`."""
 
-    def on_grid(value_c: float, grid_k: float) -> bool:
-        return _same(value_c, round(value_c / grid_k) * grid_k)
+    def explains(grid_k: float) -> bool:
+        asked, kept = (_same(c, round(c / grid_k) * grid_k) for c in (asked_c, kept_c))
+        return grid_k > step_k and kept and not asked and abs(asked_c - kept_c) < grid_k
 
-    for grid_k in (grid_k for grid_k in _STEPS_K if grid_k > step_k):
-        # A unit at the end of its range would pass for any wide step, so those must fit closely.
-        reach_k = grid_k if grid_k == 1 else moved * (grid_k / 2 + TOLERANCE_K)
-        fits = on_grid(kept_c, grid_k) and not on_grid(asked_c, grid_k)
-        if fits and abs(asked_c - kept_c) < reach_k:
-            return grid_k
-    return None
+    return next(filter(explains, _STEPS_K), None)

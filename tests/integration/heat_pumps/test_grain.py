@@ -67,6 +67,17 @@ async def test_the_ends_of_the_range_are_learned(home, ignores, asked_c, kept_c)
     assert len(home.ftc.written("mode")) == 1
 
 
+async def test_a_setpoint_that_creeps_past_the_ceiling_costs_no_precision(home):
+    home.ftc.flow_range_c = (25, 40)
+    await home.start_pump()
+
+    for value_c in (40.0, 40.5, 41.0, 41.5, 42.0, 42.5):
+        await home.drive(value_c, 7)
+
+    settings = home.pump.settings()
+    assert (settings.setpoint_step_k, settings.supply_max_c, home.problems) == (0.5, 40.0, set())
+
+
 async def test_a_ceiling_is_tried_again_and_goes_when_it_has_gone(home):
     home.ftc.flow_range_c = (25, 40)
     await home.start_pump()

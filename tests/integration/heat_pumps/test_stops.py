@@ -2,6 +2,7 @@
 
 import pytest
 
+from custom_components.kh_budget_mpc.control.results import Command
 from simulation_harness.devices.ftc import ZoneMode
 from tests.integration.heat_pumps.home import BRIDGES_WITH_PROHIBIT, LOCAL_BRIDGES, RESTORE_KEY
 from tests.integration.heat_pumps.test_hand_back import crash
@@ -29,6 +30,7 @@ async def test_a_hub_killed_during_a_stop_at_minus_ten(hass, home, options, true
     await set_mode(hass, home.entry, "active")
     await home.run(12)
     await home.run_until(lambda: not home.site.heat_pump.running, 45)
+    await home.run(8)
     assert home.entry.runtime_data.coordinator.data.target_heat_kw < 0.1
     assert home.site.heat_pump.circulating != true_stop
 
@@ -42,7 +44,7 @@ async def test_a_hub_killed_during_a_stop_at_minus_ten(hass, home, options, true
 @pytest.mark.parametrize("frost", [True])
 async def test_without_the_lease_that_stop_would_have_frozen_the_house(home):
     await home.start_pump(**PROHIBIT)
-    await home.drive(24.0, 3, prohibit=True)
+    await home.drive(24.0, 8, prohibit=True)
 
     assert not home.pump.settings().stop_fails_safe
     assert home.run_without_hub(7 * 1440) < 5
@@ -148,8 +150,9 @@ async def test_a_room_thermostat_that_does_not_stop_the_heat_is_given_up(home):
     await home.start_pump(**ROOM)
 
     for _ in range(20):
-        home.site.sensors.heat_kw = 4.0
-        await home.drive(24.0, prohibit=True)
+        home.pump.read()
+        await home.pump.async_apply(Command(setpoint_c=24.0, prohibit=True), heat_kw=4.0)
+        await home.run()
 
     assert (home.ftc.mode, home.ftc.room_target_c) == (ZoneMode.FLOW, 21.0)
     assert home.problems == {"room_stop_ineffective"}
