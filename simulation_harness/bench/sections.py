@@ -12,6 +12,9 @@ SECTIONS = {
     "zones": "a plan for 1, 2, 4 and 8 zones",
     "ageing": "memory and stored size inside Home Assistant over a year (long)",
     "targets": "savings, other houses, an empty history and a year, in closed loop (long)",
+    "energyplus": "the EnergyPlus houses beside tuned curves, over seeds (long)",
+    "optimum": "the Ecodan house beside tuned curves and the optimum, over seeds (long)",
+    "emhass": "the Ecodan house beside EMHASS, which is installed for it, over seeds (long)",
 }
 DEFAULT_SECTIONS = ("planner", "episode", "hub")
 TARGET_GROUPS = ("savings", "houses", "empty-history", "year")
@@ -23,7 +26,9 @@ class BenchOptions:
 
     data_dir: Path | None = None
     seed: int = 0
-    # Changes the length of the runs in `hub`, `ageing` and `targets`; None gives each its own.
+    # How many seeds, from `seed` on, the comparisons with opponents take.
+    seeds: int = 3
+    # Changes the length of the runs in `hub` and the long sections; None gives each its own.
     days: int | None = None
     jobs: int = 1
     target_groups: tuple[str, ...] = TARGET_GROUPS

@@ -1,4 +1,4 @@
-"""Measure speed and memory, beside CVXPY and inside Home Assistant."""
+"""Measure speed and memory, and cost and comfort beside opponents."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ from simulation_harness.progress import say
 
 from .output import as_text, plain
 
+MAX_SEEDS = 100
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Which sections, and on what data."""
@@ -37,8 +39,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--only", nargs="+", choices=TARGET_GROUPS, help="these parts of `targets`")
     add("--data", type=Path, metavar="DIR", help="BOPTEST's weather (default: synthetic)")
     add("--seed", type=int, default=0)
-    add("--days", type=int, metavar="N", help="another length for `hub`, `ageing` and `targets`")
-    add("--jobs", type=int, metavar="N", help="processes for `targets` (default: all cores)")
+    add("--seeds", type=int, default=BenchOptions.seeds, metavar="N", help="for the comparisons")
+    add("--days", type=int, metavar="N", help="another length for `hub` and the long sections")
+    add(
+        "--jobs", type=int, metavar="N", help="processes for the long sections (default: all cores)"
+    )
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
@@ -47,10 +52,13 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     RunOptions(data=args.data, seed=args.seed, days=args.days)
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}")
+    if not 1 <= args.seeds <= MAX_SEEDS:
+        raise InputError(f"--seeds must be from 1 to {MAX_SEEDS}, not {args.seeds}")
     chosen = args.section or (["targets"] if args.only else DEFAULT_SECTIONS)
     options = BenchOptions(
         data_dir=args.data,
         seed=args.seed,
+        seeds=args.seeds,
         days=args.days,
         jobs=args.jobs or os.cpu_count() or 1,
         target_groups=tuple(args.only or TARGET_GROUPS),
@@ -87,6 +95,10 @@ def _table(rows: list[dict[str, Any]]) -> str:
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, dict):
+        digits = 0 if value["mean"] >= 300 else 1 if value["mean"] >= 10 else 2
+        mean, low, high = (f"{value[key]:.{digits}f}" for key in ("mean", "low", "high"))
+        return mean if low == high else f"{mean} ({low}–{high})"
     if isinstance(value, bool):
         return "yes" if value else "NO"
     return f"{value:.4g}" if isinstance(value, float) else "-" if value is None else str(value)

@@ -83,7 +83,9 @@ def test_a_target_that_was_not_reached_is_a_miss():
     assert "| NO" in bench.render({"machine": "", "targets": result})
 
 
-@pytest.mark.parametrize("flags", [["--jobs", "0"], ["--days", "0"], ["--section", "nothing"]])
+@pytest.mark.parametrize(
+    "flags", [["--jobs", "0"], ["--seeds", "0"], ["--days", "0"], ["--section", "nothing"]]
+)
 def test_refuses_bad_flags(flags, capsys):
     assert main(["bench", *flags]) == 2
     assert flags[0] in capsys.readouterr().err
