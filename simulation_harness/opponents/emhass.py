@@ -37,7 +37,7 @@ _USUAL_DROP_K, _DROP_K_PER_KH = 0.3, 0.1
 @contextmanager
 def emhass_planner() -> Iterator[Planner]:
     """EMHASS's optimiser, in a process of its own."""
-    command = [emhass_python(), "-I", Path(__file__).with_name("emhass_worker.py")]
+    command = [str(emhass_python()), "-I", str(Path(__file__).with_name("emhass_worker.py"))]
     pipe = subprocess.PIPE
     with subprocess.Popen(
         command, stdin=pipe, stdout=pipe, text=True, cwd=cache_dir(), env=process_variables()
