@@ -23,6 +23,8 @@ from .site import EPOCH_S, Site
 # The heavy mass forgets its first guess in this time; and for up to ten days of history, every
 # episode starts from the very same state.
 _SETTLING_DAYS, _USUAL_HISTORY_DAYS = 6, 10
+# The EnergyPlus household sets no lowest flow, so a hub takes the setpoint entity's own.
+_ENTITY_LOWEST_C = 20.0
 
 
 def history_start_s(options: RunOptions) -> int:
@@ -49,10 +51,10 @@ def settled_site(options: RunOptions) -> Site:
 
 
 def lowest_flow(options: RunOptions) -> dict[str, Any]:
-    """The lowest flow temperature as a setting. The EnergyPlus household leaves it unset."""
+    """The lowest flow temperature as a setting."""
     if options.lowest_flow is not None:
         return {"supply_min_c": options.lowest_flow}
-    return {} if options.case == "energyplus" else {"supply_min_c": SUPPLY_MIN_C}
+    return {"supply_min_c": _ENTITY_LOWEST_C if options.case == "energyplus" else SUPPLY_MIN_C}
 
 
 def controller_settings(options: RunOptions, house: House) -> Settings:
