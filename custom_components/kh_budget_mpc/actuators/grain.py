@@ -30,6 +30,16 @@ class _Limit:
     value_c: float
 
 
+@dataclass(frozen=True)
+class _Hint:
+    """A write that looked as if it had been rounded to `step_k`."""
+
+    time_s: float
+    step_k: float
+    asked_c: float
+    kept_c: float
+
+
 class Grain:
     """A write that comes back changed is rounded, out of range, rejected or overwritten.
 
@@ -49,7 +59,7 @@ class Grain:
         self._missed: _Limit | None = None
         self._trial: _Limit | None = None
         self._reached_c: float | None = None
-        self._asked_c: float | None = None
+        self._hint: _Hint | None = None
         self._clamped = False
 
     def advance(self, now_s: float) -> None:
@@ -93,15 +103,7 @@ class Grain:
         moved = before_c is not None and not _same(kept_c, before_c)
         miss = _Limit(side, round(2 * kept_c) / 2)
         repeated, self._missed = self._missed == miss, miss
-        # A value that has not moved may be one dropped write, so that must happen twice.
-        certain, self._asked_c = moved or (repeated and asked_c == self._asked_c), asked_c
-        coarse_k = _rounding_step_k(asked_c, kept_c, step_k)
-        if coarse_k is None and _same(kept_c, self._step_seen_at_c):
-            # A value on the new step has ended there too, so that was no rounding.
-            self._step_k, self._no_step_at_c = None, kept_c
-        elif coarse_k and certain and not _same(kept_c, self._no_step_at_c):
-            self._step_k, self._step_learned_s = coarse_k, self._now_s
-            self._step_seen_at_c = self._reached_c = kept_c
+        if self._learns_step(asked_c, kept_c, step_k, moved):
             return True
         if self._trial is not None:
             self._trial = self._missed = self._reached_c = None
@@ -115,6 +117,25 @@ class Grain:
             self._trial = self._suspect(miss, asked_c)
         return False
 
+    def _learns_step(self, asked_c: float, kept_c: float, step_k: float, moved: bool) -> bool:
+        coarse_k = _rounding_step_k(asked_c, kept_c, step_k)
+        if coarse_k is None and _same(kept_c, self._step_seen_at_c):
+            # A value on the new step has ended there too, so that was no rounding.
+            self._step_k, self._no_step_at_c = None, kept_c
+        if coarse_k is None or _same(kept_c, self._no_step_at_c):
+            return False
+        # A value that has not moved may be one dropped write. So it must happen again soon: to the
+        # same write, or at another value, which shows that the unit does take writes.
+        last, self._hint = self._hint, _Hint(self._now_s, coarse_k, asked_c, kept_c)
+        again = last is not None and last.step_k == coarse_k and self._now_s - last.time_s < HOUR_S
+        if not moved and not (
+            last and again and (last.asked_c == asked_c or last.kept_c != kept_c)
+        ):
+            return False
+        self._step_k, self._step_learned_s = coarse_k, self._now_s
+        self._step_seen_at_c = self._reached_c = kept_c
+        return True
+
     def _suspect(self, miss: _Limit, asked_c: float) -> _Limit | None:
         near = self._clamped or abs(asked_c - miss.value_c) <= _NEAR_K
         at_the_end = near and _same(miss.value_c, self._reached_c)
@@ -125,6 +146,8 @@ class Grain:
         return _Limit(-1, _ALWAYS_TAKEN_C) if asked_c < _ALWAYS_TAKEN_C <= miss.value_c else None
 
     def _adopt(self, limit: _Limit) -> None:
+        if _same(limit.value_c, self._step_seen_at_c):
+            self._step_k = None
         if limit.side < 0:
             self._floor_c = limit.value_c
         else:

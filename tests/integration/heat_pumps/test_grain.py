@@ -21,7 +21,7 @@ async def test_a_unit_that_keeps_whole_degrees_stays_in_our_control(hass, home, 
         await home.run()
         seen.add((home.ftc.mode, standing(hass, home.entry)[0], *open_issues(hass)))
 
-    assert seen == {(ZoneMode.FLOW, "controlling")}
+    assert seen == {(ZoneMode.FLOW, "controlling")}, home.setpoints()
     assert home.entry.runtime_data.pump.settings().setpoint_step_k == step_k
     assert all(value_c % step_k == 0 for value_c in home.setpoints()[-3:])
 
