@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from math import isnan, nan
 from typing import Any, TypeAlias
 
@@ -30,6 +30,7 @@ from .runtime.clock import async_every_minute, now_s
 from .runtime.control_problems import control_problems
 from .runtime.engine import Engine
 from .runtime.outlook import Forecaster
+from .runtime.readiness import Check, readiness
 from .runtime.saved_state import Choices, Learned, Memory
 from .runtime.seeding import async_seed
 from .runtime.snapshot import Snapshot
@@ -149,11 +150,16 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         """Plan again now."""
         await self._async_tick(replan=True)
 
+    def readiness(self) -> list[Check]:
+        """What should hold before the household chooses active mode."""
+        return readiness(self.hass, self.config, self.data, self._issues.problems)
+
     def diagnostics(self) -> dict[str, Any]:
         """What is wrong at the moment, and how the export is doing."""
         return {
             # A problem's placeholders can quote a server's answer, and with it our coordinates.
             "problems": [[problem.key, problem.subject] for problem in self._issues.problems],
+            "readiness": [asdict(check) for check in self.readiness()],
             "influxdb": self._influx and self._influx.diagnostics(),
         }
 
@@ -272,6 +278,7 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
             sample=sample,
             comfort_c=sample.room_c,
             past=self._last.past if self._last else (),
+            money=self._last.money if self._last else None,
         )
 
     def _problems(self, snapshot: Snapshot) -> Iterator[Problem]:

@@ -54,6 +54,8 @@ async def async_get_config_entry_diagnostics(
         **runtime.coordinator.diagnostics(),
         "heat_pump": runtime.pump.diagnostics(),
         "settings": _plain(runtime.engine.settings),
-        "snapshot": await hass.async_add_executor_job(_plain, replace(snapshot, past=())),
+        "snapshot": await hass.async_add_executor_job(
+            _plain, replace(snapshot, past=(), money=None)
+        ),
         **await hass.async_add_executor_job(runtime.engine.diagnostics),
     }

@@ -16,6 +16,7 @@ from .const import DOMAIN, NAME
 from .coordinator import KhBudgetCoordinator
 
 UNIT_KH = "Kh"
+UNIT_KH_PER_DAY = "Kh/d"
 UNIT_KH_PER_STEP = "Kh/15 min"
 
 

@@ -15,6 +15,7 @@ from .config import Config
 from .const import DOMAIN
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator, RuntimeData, current_settings
 from .frontend import async_register_cards, async_remove_cards
+from .frontend.dashboard import async_remove_dashboard, async_show_dashboard
 from .frontend.websocket import async_setup_websocket
 from .health.repair_issues import async_clear_issues
 from .runtime.events import Announcer
@@ -86,6 +87,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     await coordinator.async_start()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     async_setup_events(hass, entry)
+    await async_show_dashboard(hass)
     return True
 
 
@@ -124,4 +126,5 @@ async def async_remove_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) ->
     await async_remove_files(hass, entry.entry_id)
     async_clear_issues(hass, entry.entry_id)
     if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
+        async_remove_dashboard(hass)
         await async_remove_cards(hass)

@@ -1,6 +1,8 @@
-"""Each zone's budget α and maximum relaxation."""
+"""Each zone's budget, a day and as the paper's α, and its maximum relaxation."""
 
 from __future__ import annotations
+
+from math import ceil
 
 from homeassistant.components.number import (
     NumberDeviceClass,
@@ -20,13 +22,30 @@ from .comfort.budget_units import (
     household_terms,
 )
 from .const import CONF_ALPHA, CONF_MAX_RELAXATION
+from .control.units import STEPS_PER_DAY
 from .coordinator import KhBudgetConfigEntry
-from .entity import UNIT_KH_PER_STEP, KhBudgetZoneEntity, add_zone_entities, difference_unit
+from .entity import (
+    UNIT_KH_PER_DAY,
+    UNIT_KH_PER_STEP,
+    KhBudgetZoneEntity,
+    add_zone_entities,
+    difference_unit,
+)
 
 PARALLEL_UPDATES = 0
 
+DAILY_BUDGET = NumberEntityDescription(
+    key="daily_budget",
+    # On the grid of the step, so that a browser takes 1.92 as valid.
+    native_min_value=ceil(100 * MIN_ALPHA_KH * STEPS_PER_DAY) / 100,
+    native_max_value=MAX_ALPHA_KH * STEPS_PER_DAY,
+    native_step=0.01,
+    native_unit_of_measurement=UNIT_KH_PER_DAY,
+    mode=NumberMode.BOX,
+)
 ALPHA = NumberEntityDescription(
     key="alpha",
+    entity_category=EntityCategory.CONFIG,
     native_min_value=MIN_ALPHA_KH,
     native_max_value=MAX_ALPHA_KH,
     native_step=0.001,
@@ -46,16 +65,32 @@ MAX_RELAXATION = NumberEntityDescription(
 async def async_setup_entry(
     hass: HomeAssistant, entry: KhBudgetConfigEntry, add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Add both numbers for each zone."""
+    """Add the numbers for each zone."""
     coordinator = entry.runtime_data.coordinator
     add_zone_entities(
         coordinator,
         add_entities,
         lambda zone: [
+            KhBudgetDailyBudget(coordinator, DAILY_BUDGET, zone),
             KhBudgetAlpha(coordinator, ALPHA, zone),
             KhBudgetMaxRelaxation(coordinator, MAX_RELAXATION, zone),
         ],
     )
+
+
+class KhBudgetDailyBudget(KhBudgetZoneEntity, NumberEntity):
+    """The discomfort allowed a day."""
+
+    @property
+    def native_value(self) -> float:
+        """The budget from now on."""
+        alpha_kh = self.coordinator.config.zone(self.zone_id).settings.alpha_kh
+        return household_terms(alpha_kh)["kh_per_day"]
+
+    async def async_set_native_value(self, value: float) -> None:
+        """Change the budget; the account so far stands."""
+        alpha_kh = round(value / STEPS_PER_DAY, 6)
+        await self.coordinator.async_update_zone(self.zone_id, {CONF_ALPHA: alpha_kh})
 
 
 class KhBudgetAlpha(KhBudgetZoneEntity, NumberEntity):

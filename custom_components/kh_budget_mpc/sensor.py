@@ -22,20 +22,27 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .comfort.budget_units import settled_share
 from .control.results import Intent, ModelReport, Reason, Status, ZoneReport
+from .control.signals import Mode
+from .control.units import STEPS_PER_DAY
 from .coordinator import KhBudgetConfigEntry
 from .entity import (
     UNIT_KH,
+    UNIT_KH_PER_DAY,
     UNIT_KH_PER_STEP,
     KhBudgetEntity,
     KhBudgetZoneEntity,
     add_zone_entities,
     difference_unit,
 )
+from .money_sensors import money_sensors
 from .runtime.snapshot import Snapshot, rounded
 from .sources.weather import ATTRIBUTION
 
 PARALLEL_UPDATES = 0
+
+_WATCHING = "watching"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,9 +87,26 @@ def _adapted_lower_c(data: Snapshot, index: int) -> float | None:
     return float(data.plan.lower_c[0, index]) if data.plan else None
 
 
+def _status(data: Snapshot) -> str:
+    """`state` says how well we could do the job, whether or not we are let. This says if we do."""
+    planning = data.status in (Status.CONTROLLING, Status.DEGRADED)
+    return _WATCHING if planning and data.mode is Mode.SHADOW else data.status
+
+
+def _daily_kh(report: ZoneReport) -> float:
+    return report.week_average_kh * STEPS_PER_DAY * settled_share(report.booked_steps)
+
+
 CONTROLLER_SENSORS = (
     ControllerSensorDescription(
+        key="status",
+        device_class=SensorDeviceClass.ENUM,
+        options=[_WATCHING, *(status.value for status in Status)],
+        value_fn=_status,
+    ),
+    ControllerSensorDescription(
         key="state",
+        entity_category=EntityCategory.DIAGNOSTIC,
         device_class=SensorDeviceClass.ENUM,
         options=[status.value for status in Status],
         value_fn=lambda data: data.status,
@@ -111,6 +135,12 @@ CONTROLLER_SENSORS = (
         entity_category=EntityCategory.DIAGNOSTIC,
         value_fn=_model(lambda model: 100 * model.progress),
         **_measure(UnitOfRatio.PERCENTAGE, 0),
+    ),
+    ControllerSensorDescription(
+        key="learning_time_left",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_model(lambda model: model.hours_left),
+        **_measure(UnitOfTime.HOURS, 0, SensorDeviceClass.DURATION),
     ),
     ControllerSensorDescription(
         key="model_health",
@@ -166,13 +196,32 @@ ZONE_SENSORS = (
         value_fn=lambda data, i: data.outlook.upper_c[0, i] if data.outlook else None,
         **_TEMPERATURE,
     ),
-    ZoneSensorDescription(key="adapted_lower_bound", value_fn=_adapted_lower_c, **_TEMPERATURE),
-    ZoneSensorDescription(key="delta", value_fn=_report(lambda z: z.delta_k), **_DIFFERENCE),
     ZoneSensorDescription(
-        key="week_average", value_fn=_report(lambda z: z.week_average_kh), **_PER_STEP
+        key="daily_discomfort", value_fn=_report(_daily_kh), **_measure(UNIT_KH_PER_DAY, 2)
     ),
     ZoneSensorDescription(
-        key="week_alpha", value_fn=_report(lambda z: z.week_alpha_kh), **_PER_STEP
+        key="adapted_lower_bound",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_adapted_lower_c,
+        **_TEMPERATURE,
+    ),
+    ZoneSensorDescription(
+        key="delta",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_report(lambda z: z.delta_k),
+        **_DIFFERENCE,
+    ),
+    ZoneSensorDescription(
+        key="week_average",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_report(lambda z: z.week_average_kh),
+        **_PER_STEP,
+    ),
+    ZoneSensorDescription(
+        key="week_alpha",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_report(lambda z: z.week_alpha_kh),
+        **_PER_STEP,
     ),
     ZoneSensorDescription(
         key="lifetime_average",
@@ -181,10 +230,16 @@ ZONE_SENSORS = (
         **_PER_STEP,
     ),
     ZoneSensorDescription(
-        key="balance", value_fn=_report(lambda z: z.balance_kh), **_measure(UNIT_KH, 2)
+        key="balance",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_report(lambda z: z.balance_kh),
+        **_measure(UNIT_KH, 2),
     ),
     ZoneSensorDescription(
-        key="week_excused", value_fn=_report(lambda z: z.week_excused_kh), **_measure(UNIT_KH, 2)
+        key="week_excused",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value_fn=_report(lambda z: z.week_excused_kh),
+        **_measure(UNIT_KH, 2),
     ),
     ZoneSensorDescription(
         key="total_excused",
@@ -204,6 +259,7 @@ async def async_setup_entry(
     """Add the controller's sensors and each zone's."""
     coordinator = entry.runtime_data.coordinator
     add_entities(KhBudgetControllerSensor(coordinator, sensor) for sensor in CONTROLLER_SENSORS)
+    add_entities(money_sensors(coordinator))
     add_zone_entities(
         coordinator,
         add_entities,

@@ -20,3 +20,11 @@ def household_terms(per_step_kh: float) -> dict[str, float]:
         "kh_per_day": round(per_step_kh * STEPS_PER_DAY, 2),
         "mean_shortfall_k": round(per_step_kh / STEP_H, 3),
     }
+
+
+def settled_share(booked_steps: float) -> float:
+    """What turns a young account's average into the Kh that its first day has really had.
+
+    One cold quarter hour just after a reset would otherwise pass for a whole day of them.
+    """
+    return booked_steps / STEPS_PER_DAY if booked_steps < STEPS_PER_DAY else 1.0

@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import isfinite
+from math import isfinite, isnan
 from typing import Any
 
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+
+from ..comfort.budget_units import ALPHA_PRESETS_KH, settled_share
 from ..comfort.wishes import Preset, ZoneComfort
 from ..config import Config, ZoneConfig
-from ..control.results import ZoneReport
+from ..const import CONF_SAFETY_TEMPERATURE, DOMAIN
+from ..control.results import Reason, ZoneReport
+from ..runtime.readiness import Check
 from ..runtime.snapshot import Snapshot
 from ..store.timeline import STEP_COLUMNS, ZONE_COLUMNS, PastZone
 
 _ACCOUNT_FIELDS = ("week_average_kh", "week_alpha_kh", "week_excused_kh", "balance_kh", "delta_k")
+_AVERAGES = ("week_average_kh", "lifetime_average_kh")
 _ABSENT = PastZone()
 
 
@@ -21,10 +29,11 @@ def summary(
 ) -> dict[str, Any]:
     """What may change any minute."""
     decision, report = data.decision, data.zone(zone.zone_id)
-    account = report and {name: _number(getattr(report, name)) for name in _ACCOUNT_FIELDS} | {
+    account = report and {name: _number(_shown(report, name)) for name in _ACCOUNT_FIELDS} | {
         "overspent": bool(report.overspent)
     }
     return {
+        "entry_id": config.entry_id,
         "zone_id": zone.zone_id,
         "zones": [
             {
@@ -38,18 +47,68 @@ def summary(
         "mode": data.mode,
         "status": data.status,
         "reason": data.reason,
+        "reason_zones": _reason_zones(config, data),
+        "waiting": data.waiting
+        and {"reason": data.waiting.what, "until_s": _number(data.waiting.until_s)},
         "intent": decision and decision.intent,
         "shortfall": decision and decision.shortfall,
         "progress": _number(decision.model.progress if decision else 0.0),
+        "hours_left": decision and _number(decision.model.hours_left),
         "comfort_c": _number(data.comfort_c[data.zone_ids.index(zone.zone_id)]),
         "heat_kw": _number(data.sample.heat_kw),
         "activity": data.sample.activity,
         "target_heat_kw": _number(data.target_heat_kw),
         "setpoint_c": _number(data.setpoint_c),
         "alpha_kh": zone.settings.alpha_kh,
+        "presets": [{"key": key, "alpha_kh": kh} for key, kh in ALPHA_PRESETS_KH.items()],
         "account": account,
         "thermostat": _thermostat(comfort, data.time_s),
     }
+
+
+def own_entity_id(hass: HomeAssistant, platform: Platform, owner_id: str, key: str) -> str | None:
+    """One of our entities, by the entry's or the zone's id and its key."""
+    return er.async_get(hass).async_get_entity_id(platform, DOMAIN, f"{owner_id}_{key}")
+
+
+def checks(hass: HomeAssistant, readiness: Iterable[Check]) -> list[dict[str, Any]]:
+    """The readiness list, with entities by the names that the household knows."""
+    return [
+        {
+            "key": check.key,
+            "level": check.level,
+            "finding": check.finding,
+            "names": [
+                state.name if (state := hass.states.get(entity_id)) else entity_id
+                for entity_id in check.entity_ids
+            ],
+            "value": check.value,
+        }
+        for check in readiness
+    ]
+
+
+def _shown(zone: PastZone | ZoneReport, name: str) -> float:
+    value: float = getattr(zone, name)
+    return value * settled_share(zone.booked_steps) if name in _AVERAGES else value
+
+
+def _reason_zones(config: Config, data: Snapshot) -> list[str]:
+    """Where there are several zones, those that the reason is about."""
+    sample, safety_c = data.sample, float(config.options[CONF_SAFETY_TEMPERATURE])
+    names = []
+    for z, zone in enumerate(config.zones if len(config.zones) > 1 else ()):
+        report = data.zone(zone.zone_id)
+        concerned = {
+            Reason.ROOM_SENSOR_MISSING: isnan(sample.room_c[z]) or bool(report and report.degraded),
+            Reason.FLOOR_SENSOR_MISSING: zone.floor_entity is not None
+            and (not sample.floor_c or isnan(sample.floor_c[z])),
+            # A rescue goes on until the room is a kelvin above the safety temperature.
+            Reason.BELOW_SAFETY_TEMPERATURE: sample.room_c[z] < safety_c + 1,
+        }
+        if concerned.get(data.reason):
+            names.append(zone.name)
+    return names
 
 
 def _thermostat(comfort: ZoneComfort, time_s: float) -> dict[str, Any]:
@@ -68,7 +127,7 @@ def past(data: Snapshot, zone_id: str, hours: float) -> dict[str, Any]:
     return (
         {"end_s": [step.end_s for step in steps], "in_control": [s.in_control for s in steps]}
         | {name: _column(getattr(step, name) for step in steps) for name in STEP_COLUMNS}
-        | {name: _column(getattr(zone, name) for zone in zones) for name in ZONE_COLUMNS}
+        | {name: _column(_shown(zone, name) for zone in zones) for name in ZONE_COLUMNS}
     )
 
 

@@ -1,4 +1,4 @@
-"""The subscription that feeds the cards. It outlives reloads of the entry it shows."""
+"""What feeds the cards. The subscription outlives reloads of the entry that it shows."""
 
 from __future__ import annotations
 
@@ -7,21 +7,24 @@ from typing import Any
 import probatio
 from homeassistant.components.websocket_api import async_register_command
 from homeassistant.components.websocket_api.connection import ActiveConnection
-from homeassistant.components.websocket_api.decorators import websocket_command
+from homeassistant.components.websocket_api.decorators import async_response, websocket_command
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
     ConfigEntry,
     ConfigEntryChange,
     ConfigEntryState,
 )
+from homeassistant.const import Platform
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN
+from ..control.planning.qp import SolveError
 from ..coordinator import KhBudgetConfigEntry, RuntimeData
+from ..sources.prices import PriceConfig
 from ..sources.weather import WeatherConfig
-from . import payload
+from . import money_payload, payload
 
 MAX_HOURS = 7 * 24
 # An enabled entry is only ever "not loaded" at start-up, or halfway through a reload.
@@ -34,8 +37,9 @@ _ON_ITS_WAY = (
 
 @callback
 def async_setup_websocket(hass: HomeAssistant) -> None:
-    """Register the command. Home Assistant authenticates every connection."""
+    """Register the commands. Home Assistant authenticates every connection."""
     async_register_command(hass, _subscribe)
+    async_register_command(hass, _choices)
 
 
 @websocket_command(
@@ -43,6 +47,7 @@ def async_setup_websocket(hass: HomeAssistant) -> None:
         probatio.Required("type"): f"{DOMAIN}/subscribe",
         probatio.Optional("device_id"): str,
         probatio.Optional("zone_id"): str,
+        probatio.Optional("money", default=False): bool,
         probatio.Optional("hours", default=24): probatio.All(
             probatio.Coerce(float), probatio.Range(min=1, max=MAX_HOURS)
         ),
@@ -54,6 +59,23 @@ def _subscribe(hass: HomeAssistant, connection: ActiveConnection, msg: dict[str,
     connection.subscriptions[msg["id"]] = subscription.close
     connection.send_result(msg["id"])
     subscription.attach()
+
+
+@websocket_command(
+    {probatio.Required("type"): f"{DOMAIN}/choices", probatio.Required("entry_id"): str}
+)
+@async_response
+async def _choices(hass: HomeAssistant, connection: ActiveConnection, msg: dict[str, Any]) -> None:
+    entries: list[KhBudgetConfigEntry] = hass.config_entries.async_loaded_entries(DOMAIN)
+    entry = next((entry for entry in entries if entry.entry_id == msg["entry_id"]), None)
+    if entry is None:
+        connection.send_error(msg["id"], "not_found", "No such controller is running")
+        return
+    try:
+        priced = await hass.async_add_executor_job(entry.runtime_data.engine.choices)
+    except SolveError:
+        priced = None  # The card leaves the table out, and asks again in the next hour.
+    connection.send_result(msg["id"], priced and money_payload.choices(priced))
 
 
 class _Subscription:
@@ -123,6 +145,15 @@ class _Subscription:
         zone = zones.get(only_zone or self._request.get("zone_id", ""), next(iter(zones.values())))
         summary = payload.summary(config, data, zone, runtime.comfort.zone(zone.zone_id))
         summary["open_meteo"] = WeatherConfig.from_options(config.options).use_open_meteo
+        hass = self._hass
+        summary["readiness"] = payload.checks(hass, runtime.coordinator.readiness())
+        summary["mode_entity"] = payload.own_entity_id(
+            hass, Platform.SELECT, config.entry_id, "mode"
+        )
+        for shown in summary["zones"]:
+            shown["thermostat"] = payload.own_entity_id(
+                hass, Platform.CLIMATE, shown["id"], "thermostat"
+            )
         if only_zone:
             summary["zones"] = [shown for shown in summary["zones"] if shown["id"] == only_zone]
         event: dict[str, Any] = {"summary": summary}
@@ -131,6 +162,9 @@ class _Subscription:
             self._sent = series
             event["past"] = payload.past(data, zone.zone_id, self._request["hours"])
             event["future"] = payload.future(data, zone.zone_id)
+            if self._request["money"] and data.money:
+                priced = PriceConfig.from_options(config.options).enabled
+                event["money"] = money_payload.money(data.money, priced=priced)
         self._send(event)
 
     def _send(self, event: dict[str, Any]) -> None:

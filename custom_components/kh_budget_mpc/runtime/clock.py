@@ -42,3 +42,9 @@ def async_every_minute(hass: HomeAssistant, action: Callable[[], None]) -> CALLB
     job = HassJob(fire, "Kh-budget MPC minute", cancel_on_shutdown=True)
     cancel = schedule()
     return lambda: cancel()
+
+
+def wall_clock_s(time_s: float) -> float:
+    """A time as seconds since 1970 on the household's own clock."""
+    offset = dt_util.as_local(dt_util.utc_from_timestamp(time_s)).utcoffset()
+    return time_s + (offset.total_seconds() if offset else 0.0)

@@ -9,12 +9,17 @@ from threading import Lock
 from time import perf_counter
 from typing import Any
 
+from ..comfort.budget_units import ALPHA_PRESETS_KH
+from ..const import LOGGER
+from ..control.money.accountant import Accountant
+from ..control.money.choices import Choices, Week
 from ..control.results import Command, Tick
 from ..control.settings import Settings
 from ..control.signals import Mode, Outlook, Sample, StepRecord
 from ..control.supervisor import Supervisor
 from ..control.units import STEP_S
 from ..store.timeline import Curves, PastStep, comfort_c
+from .clock import wall_clock_s
 from .snapshot import Snapshot
 
 
@@ -26,6 +31,10 @@ class Engine:
         self._zone_ids = tuple(zone.zone_id for zone in settings.zones)
         self._supervisor = Supervisor(settings, stored["supervisor"] if stored else None)
         self._curves = Curves(self._zone_ids, stored["curves"] if stored else None)
+        self._accountant = Accountant(stored.get("money") if stored else None, new=not stored)
+        self._accountant.wall_clock = wall_clock_s
+        self._priced: tuple[Week, Choices] | None = None
+        self._pricing_lock = Lock()
         # Cancelling a task does not stop the thread that works for it.
         self._lock = Lock()
         self._last: Snapshot | None = None
@@ -75,6 +84,7 @@ class Engine:
             if outlook is not None:
                 self._outlook, self._solve_time_s = outlook, perf_counter() - started_s
                 self._past = self._curves.until(sample.time_s)
+            self._keep_books(sample, mode, tick, outlook)
             self._last = Snapshot(
                 time_s=sample.time_s,
                 mode=mode,
@@ -91,8 +101,29 @@ class Engine:
                 weather_source=weather_source,
                 solve_time_s=self._solve_time_s,
                 past=self._past,
+                money=self._accountant.statement(sample.time_s),
             )
             return tick, self._last
+
+    def _keep_books(self, sample: Sample, mode: Mode, tick: Tick, outlook: Outlook | None) -> None:
+        before = self._accountant.failure
+        self._accountant.observe(sample, mode, tick, outlook, self._supervisor.controller)
+        if self._accountant.failure != before:
+            LOGGER.warning("Costs and savings have a gap: %s", self._accountant.failure)
+
+    def choices(self) -> Choices | None:
+        """What a week costs under each budget; None while too little is known.
+
+        It is worked out only when asked for, and never holds up a tick. Raises SolveError.
+        """
+        with self._pricing_lock:
+            with self._lock:
+                week = self._accountant.week(self.settings)
+            if week is None:
+                return None
+            if self._priced is None or not week.is_like(self._priced[0]):
+                self._priced = week, week.choices(ALPHA_PRESETS_KH)
+            return self._priced[1]
 
     def rescue(self, sample: Sample) -> Command | None:
         """The safety command alone, for when a tick has failed. This one does not block."""
@@ -115,6 +146,7 @@ class Engine:
         """Learn from past data."""
         with self._lock:
             self._supervisor.seed(records)
+            self._accountant.seed(records)
             self._curves.add_measured(records, self.settings.zones)
 
     def reset_account(self, zone_id: str | None) -> None:
@@ -125,7 +157,11 @@ class Engine:
     def to_dict(self) -> dict[str, Any]:
         """JSON values that later ticks do not change."""
         with self._lock:
-            return {"supervisor": self._supervisor.to_dict(), "curves": self._curves.to_dict()}
+            return {
+                "supervisor": self._supervisor.to_dict(),
+                "curves": self._curves.to_dict(),
+                "money": self._accountant.to_dict(),
+            }
 
     def diagnostics(self) -> dict[str, Any]:
         """The controller's memory and the last problem that it gave the solver."""
@@ -133,5 +169,6 @@ class Engine:
             problem = self._supervisor.controller.last_problem
             return {
                 "supervisor": self._supervisor.to_dict(),
+                "money": self._accountant.to_dict() | {"failure": self._accountant.failure},
                 "last_problem": None if problem is None else problem.to_dict(),
             }

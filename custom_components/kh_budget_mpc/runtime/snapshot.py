@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import isfinite, isnan, nan
 
+from ..control.money.accountant import Statement
 from ..control.results import Decision, Plan, Reason, Status, ZoneReport
 from ..control.signals import Mode, Outlook, Sample
 from ..store.timeline import PastStep
@@ -35,6 +36,7 @@ class Snapshot:
     solve_time_s: float = nan
     # Oldest first, seven days at most.
     past: tuple[PastStep, ...] = ()
+    money: Statement | None = None
 
     @property
     def plan(self) -> Plan | None:

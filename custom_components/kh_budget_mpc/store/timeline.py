@@ -25,6 +25,7 @@ class PastZone:
     week_average_kh: float = nan
     week_alpha_kh: float = nan
     lifetime_average_kh: float = nan
+    booked_steps: float = nan
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -150,6 +150,7 @@ class Aggregator:
             supply_c=_mean([s.supply_c for s in running]),
             running_heat_kw=_mean([s.heat_kw for s in running]),
             running_power_kw=_mean([s.power_kw for s in running]),
+            power_kw=_mean([_space_power_kw(minute.sample) for minute in minutes]),
             drive_k=tuple(map(_mean, zip(*(minute.drives_k for minute in minutes), strict=True))),
             excuse=tuple(self._excuses),
         )
@@ -159,6 +160,12 @@ def aggregate(samples: Iterable[Sample], settings: Settings) -> list[StepRecord]
     """The records of a run of minute samples."""
     aggregator = Aggregator(settings)
     return [record for sample in samples if (record := aggregator.add(sample)) is not None]
+
+
+def _space_power_kw(sample: Sample) -> float:
+    """Standby and defrosts count as space heating. The tank and cooling do not."""
+    elsewhere = sample.activity in (Activity.HOT_WATER, Activity.COOLING)
+    return 0.0 if elsewhere and isfinite(sample.power_kw) else sample.power_kw
 
 
 def _mean(values: Sequence[float], at_least: int = _MIN_SAMPLES) -> float:

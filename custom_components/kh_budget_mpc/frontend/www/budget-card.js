@@ -30,6 +30,10 @@ export class BudgetCard extends Card {
       headline: statusHeadline(summary, locale) ?? headline(summary, locale),
       notes,
       figures: figures(summary, locale),
+      caption: locale.text("kh_explained"),
+      explained: /** @type {const} */ (["used", "budget", "balance", "excused", "relaxation"]).map(
+        (key) => [locale.text(key), locale.text(`${key}_help`)],
+      ),
       chart: {
         label: locale.text("budget_card_description"),
         // Steps learned from the recorder come before the account.
@@ -82,7 +86,6 @@ function figures({ account, alpha_kh }, locale) {
     value,
     unit,
     label: locale.text(key),
-    help: locale.text(`${key}_help`),
   }));
 }
 
@@ -118,7 +121,7 @@ const differs = (one, other) =>
   );
 
 /**
- * δ, drawn as the move of the lower bound so that up is warmer.
+ * δ with the sign that the Relaxation sensor has: above zero, a cooler room is allowed.
  * @type {(past: Past, locale: Locale) => Panel}
  */
 function shiftPanel(past, locale) {
@@ -128,8 +131,8 @@ function shiftPanel(past, locale) {
     key,
     color,
     label: locale.text(key),
-    points: points(past.end_s, past.delta_k, (deltaK) => locale.difference(side(-deltaK, 0))),
-    format: (value) => locale.quantity(unit, 2)(Math.abs(value)),
+    points: points(past.end_s, past.delta_k, (deltaK) => locale.difference(side(deltaK, 0))),
+    format: (value) => `${locale.number(value, 2, true)}\u00a0${unit}`,
     fill: 0.6,
     stroke: "none",
     skipZero: true,
@@ -137,6 +140,6 @@ function shiftPanel(past, locale) {
   return {
     height: 90,
     left: { unit, span: locale.difference(0.4), zero: true },
-    series: [half("tightening", "heat", Math.max), half("relaxing", "saving", Math.min)],
+    series: [half("relaxing", "saving", Math.max), half("tightening", "heat", Math.min)],
   };
 }

@@ -1,4 +1,4 @@
-// What both cards share: the subscription, the zone tabs and the layout of a view.
+// What all cards share: the subscription, the zone tabs and the layout of a view.
 
 /** @import { CardConfig, Data, Hass, Headline, Problem, Summary, View } from "./types.js" */
 import { Chart } from "./chart/chart.js";
@@ -6,10 +6,15 @@ import { html, setChildren } from "./dom.js";
 import { checkConfig, configForm } from "./editor.js";
 import { subscribe } from "./feed.js";
 import { Locale } from "./localize.js";
+import { readinessList, readinessTitle } from "./readiness.js";
 import { STYLES } from "./styles.js";
+import { Disclosure } from "./widgets.js";
 
 export class Card extends HTMLElement {
-  static defaultHours = 24;
+  /** Hours of history. A card without a chart over time has none. @type {number | undefined} */
+  static defaultHours;
+  static wantsMoney = false;
+  static opensReadiness = false;
 
   /** @type {CardConfig | undefined} */
   #config;
@@ -29,11 +34,18 @@ export class Card extends HTMLElement {
   #summary = html("div", { class: "summary" });
   #footer = html("div", { class: "credit" });
   #chart = new Chart();
+  #body = html("div");
+  #footnote = html("p", { class: "small" });
+  #readiness = new Disclosure();
+  #explained = new Disclosure();
+  /** @type {string | undefined} */
+  #shownMode;
   #resizing = new ResizeObserver(() => requestAnimationFrame(() => this.#chart.fit()));
 
   constructor() {
     super();
-    const parts = [this.#title, this.#tabs, this.#summary, this.#chart.element, this.#footer];
+    const parts = [this.#title, this.#tabs, this.#summary, this.#chart.element, this.#body];
+    parts.push(this.#footnote, this.#readiness.element, this.#explained.element, this.#footer);
     this.attachShadow({ mode: "open" }).append(
       html("style", {}, STYLES),
       html("ha-card", {}, html("div", { class: "content" }, ...parts)),
@@ -45,7 +57,7 @@ export class Card extends HTMLElement {
   }
 
   static getConfigForm() {
-    return configForm(this.defaultHours);
+    return configForm(this.defaultHours, !this.wantsMoney);
   }
 
   /**
@@ -78,6 +90,33 @@ export class Card extends HTMLElement {
     }
   }
 
+  /** Draw again, after a change that the card itself keeps. */
+  redraw() {
+    this.#render();
+  }
+
+  /** One websocket command. @param {object} message */
+  async ask(message) {
+    return this.#hass?.connection.sendMessagePromise(message);
+  }
+
+  /**
+   * Call an action as the signed-in user. Home Assistant shows a refusal itself.
+   * @type {(domain: string, action: string, data: object) => Promise<boolean>}
+   */
+  async act(domain, action, data) {
+    try {
+      await this.#hass?.callService(domain, action, data);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  get #kind() {
+    return /** @type {typeof Card} */ (this.constructor);
+  }
+
   getCardSize() {
     return Math.ceil(this.offsetHeight / 50) || 10;
   }
@@ -101,11 +140,12 @@ export class Card extends HTMLElement {
     this.#unsubscribe?.();
     this.#unsubscribe = undefined;
     if (!this.isConnected || !this.#hass || !this.#config) return;
-    const { defaultHours } = /** @type {typeof Card} */ (this.constructor);
+    const { defaultHours, wantsMoney } = this.#kind;
     const request = {
       device_id: this.#config.device || undefined,
       zone_id: this.#zoneId,
-      hours: this.#config.hours_to_show ?? defaultHours,
+      hours: this.#config.hours_to_show ?? defaultHours ?? 1,
+      money: wantsMoney || undefined,
     };
     this.#unsubscribe = subscribe(this.#hass.connection, request, (state) => {
       this.#state = state;
@@ -126,7 +166,7 @@ export class Card extends HTMLElement {
         headline({ tone: waiting ? "idle" : "warning", icon, text: locale.text(state) }),
       );
       this.#chart.show(undefined, locale);
-      setChildren(this.#footer);
+      this.#renderBelow(undefined, undefined, locale);
       return;
     }
     const view = this.view(state, locale);
@@ -136,9 +176,35 @@ export class Card extends HTMLElement {
       headline(view.headline),
       ...view.notes.map((note) => html("p", { class: "note" }, note)),
       view.figures.length > 0 && html("dl", { class: "figures" }, ...view.figures.map(figure)),
+      view.caption && html("p", { class: "small" }, view.caption),
     );
     this.#chart.show(view.chart, locale);
-    setChildren(this.#footer, ...(view.credit ? credit(locale) : []));
+    this.#renderBelow(view, state.summary, locale);
+  }
+
+  /**
+   * All that comes under the chart.
+   * @param {View | undefined} view
+   * @param {Summary | undefined} summary
+   * @param {Locale} locale
+   */
+  #renderBelow(view, summary, locale) {
+    // Putting the same element in again would take the keyboard's focus away.
+    if (this.#body.firstChild !== view?.body) setChildren(this.#body, view?.body);
+    this.#footnote.textContent = view?.footnote ?? "";
+    const wanted = this.#config?.show_readiness ?? !this.#kind.wantsMoney;
+    const checks = (wanted && summary?.readiness) || [];
+    const title = checks.length ? readinessTitle(checks, locale) : undefined;
+    this.#readiness.show(title, readinessList(checks, locale));
+    if (summary && summary.mode !== this.#shownMode) {
+      this.#shownMode = summary.mode;
+      this.#readiness.element.open = this.#kind.opensReadiness && summary.mode === "shadow";
+    }
+    const terms = (view?.explained ?? []).map(([term, meaning]) =>
+      html("p", { class: "detail" }, html("b", {}, term), ` ${meaning}`),
+    );
+    this.#explained.show(terms.length ? locale.text("explained") : undefined, ...terms);
+    setChildren(this.#footer, ...(view?.credit ? credit(locale) : []));
   }
 
   /**
@@ -188,10 +254,10 @@ function headline({ tone, icon, text, detail, progress }) {
 }
 
 /** @param {View["figures"][number]} figure */
-function figure({ key, label, value, unit, help }) {
+function figure({ key, label, value, unit }) {
   return html(
     "div",
-    { "data-figure": key, title: help },
+    { "data-figure": key },
     html("dt", {}, label),
     html("dd", {}, html("b", {}, value), unit && ` ${unit}`),
   );

@@ -25,8 +25,8 @@ export function subscribe(connection, request, show) {
     if (message.problem === "loading" && held.summary) return;
     if (message.problem) return show(message.problem);
     held = { ...held, ...message };
-    const { summary, past, future = null } = held;
-    if (summary && past) show({ summary, past, future });
+    const { summary, past, future = null, money = null } = held;
+    if (summary && past) show({ summary, past, future, money });
   };
 
   // The connection's own resubscription gives up if we load later than the websocket API.

@@ -32,11 +32,14 @@ export class Locale {
   #words;
   #numberLocale;
   #dates;
+  #language;
 
   /** @param {Hass} hass */
   constructor(hass) {
     const { language, number_format, time_format, time_zone } = hass.locale;
     this.#hass = hass;
+    this.#language = language;
+    this.serverTime = time_zone === "server";
     this.#words = wordsFor(language);
     this.#numberLocale =
       number_format === "system" ? undefined : (NUMBER_LOCALES[number_format] ?? language);
@@ -60,7 +63,8 @@ export class Locale {
     this.fahrenheit = hass.config.unit_system.temperature === "°F";
     this.temperatureUnit = this.fahrenheit ? "°F" : "°C";
     this.differenceUnit = this.fahrenheit ? "°F" : "K";
-    this.priceUnit = `${currencySymbol(language, hass.config.currency)}/kWh`;
+    this.currency = currencySymbol(language, hass.config.currency);
+    this.priceUnit = `${this.currency}/kWh`;
   }
 
   /** Whether a newer `hass` would format anything differently. @param {Hass} hass */
@@ -77,6 +81,48 @@ export class Locale {
    */
   text(key, values = {}) {
     return this.#words[key].replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "");
+  }
+
+  /**
+   * For a key that the server chose, which a page loaded before an update may not know.
+   * @param {string} key
+   * @param {Record<string, string>} values
+   */
+  anyText(key, values = {}) {
+    const known = key in this.#words;
+    return known ? this.text(/** @type {TextKey} */ (key), values) : key.replaceAll("_", " ");
+  }
+
+  /** @param {string[]} names */
+  list(names) {
+    return new Intl.ListFormat(this.#language).format(names);
+  }
+
+  /** Hours, or from two days on days; `rough` rounds up to whole ones. @param {number} hours */
+  duration(hours, rough = false) {
+    const [unit, value] = hours < 48 ? ["hour", hours] : ["day", hours / 24];
+    const options = { style: "unit", unit, unitDisplay: "long", maximumFractionDigits: 1 };
+    const format = new Intl.NumberFormat(this.#language, /** @type {object} */ (options));
+    return format.format(rough ? Math.ceil(value) : value);
+  }
+
+  /** An amount in the household's currency. @param {number} value */
+  money = (value, signed = false) => {
+    const number = this.number(value, 2, signed);
+    return this.#words === en && this.currency.length === 1
+      ? number.replace(/^[-+]?/, (sign) => sign + this.currency)
+      : `${number}\u00a0${this.currency}`;
+  };
+
+  /** A day or month, given as 2027-01-31 or 2027-01. @param {string} key */
+  period(key, short = false) {
+    /** @type {Intl.DateTimeFormatOptions} */
+    let options = short ? { month: "narrow" } : { month: "long", year: "numeric" };
+    if (key.length > 7) {
+      if (short) return String(Number(key.slice(8)));
+      options = { weekday: "short", day: "numeric", month: "short" };
+    }
+    return new Date(key).toLocaleDateString(this.#language, { ...options, timeZone: "UTC" });
   }
 
   /**

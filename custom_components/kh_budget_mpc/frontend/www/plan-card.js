@@ -5,7 +5,7 @@
 import { Card } from "./card.js";
 import { heatPanel, temperaturePanel, weatherPanel } from "./plan-panels.js";
 import { STEP_S, converted } from "./points.js";
-import { statusHeadline, statusNotes } from "./status.js";
+import { statusHeadline, statusNotes, thermostatNote } from "./status.js";
 
 /** @type {Record<string, [TextKey, Headline["tone"], string] | undefined>} */
 const INTENTS = {
@@ -42,8 +42,9 @@ export class PlanCard extends Card {
     if (summary.activity === "hot_water" || summary.activity === "defrost") {
       notes.push(locale.text(summary.activity));
     }
+    const planned = headline(summary, future?.plan, locale);
     return {
-      headline: statusHeadline(summary, locale) ?? headline(summary, future?.plan, locale),
+      headline: statusHeadline(summary, locale) ?? inMode(summary, planned, locale),
       notes,
       figures: figures(summary, locale),
       chart: {
@@ -59,7 +60,14 @@ export class PlanCard extends Card {
 }
 
 /** @type {(summary: Summary, plan: Plan | null | undefined, locale: Locale) => Headline} */
-function headline({ intent }, plan, locale) {
+function headline({ intent, mode, waiting }, plan, locale) {
+  // The plan wants heat and none comes yet, so its reason alone would mislead.
+  if (waiting && mode === "active") {
+    const time = locale.date(waiting.until_s ?? 0, "time");
+    const detail = waiting.until_s ? locale.text("waiting_until", { time }) : undefined;
+    const text = locale.anyText(`waiting_${waiting.reason}`);
+    return { tone: "info", icon: "mdi:timer-sand", text, detail };
+  }
   if (!plan || !intent)
     return { tone: "idle", icon: "mdi:timer-sand", text: locale.text("no_plan") };
   const [key, tone = "info", icon = "mdi:heating-coil"] = INTENTS[intent] ?? [];
@@ -72,15 +80,14 @@ function headline({ intent }, plan, locale) {
 }
 
 /**
- * Why the band is not the everyday one.
- * @type {(summary: Summary, locale: Locale) => string | undefined}
+ * While we only watch, the plan must not read, or glow, as if it were being carried out.
+ * @type {(summary: Summary, planned: Headline, locale: Locale) => Headline}
  */
-function thermostatNote({ mode, thermostat: { setting, until_s } }, locale) {
-  if (mode === "off" || setting === "comfort") return undefined;
-  if (setting === "boost" || (setting === "away" && until_s)) {
-    return locale.text(`${setting}_until`, { time: locale.date(until_s ?? 0, "full") });
-  }
-  return locale.text(`thermostat_${setting}`);
+function inMode({ mode }, planned, locale) {
+  if (mode !== "shadow") return planned;
+  const plan = [planned.text, planned.detail].filter(Boolean).join(". ");
+  const [text, detail] = [locale.text("watching"), locale.text("would_plan", { plan })];
+  return { tone: "info", icon: "mdi:eye-outline", text, detail };
 }
 
 /** When the heat next starts or stops. @type {(plan: Plan, locale: Locale) => string} */

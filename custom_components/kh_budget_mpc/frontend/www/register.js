@@ -1,13 +1,17 @@
-// Defines both cards, and lists them in the card picker.
+// Defines the cards, and lists them in the card picker.
 
 /** @import { Hass } from "./types.js" */
 import { BudgetCard } from "./budget-card.js";
+import { ControlsCard } from "./controls-card.js";
 import { pageText } from "./localize.js";
+import { MoneyCard } from "./money-card.js";
 import { PlanCard } from "./plan-card.js";
 
 const CARDS = /** @type {const} */ ([
   ["kh-budget-card", BudgetCard, "budget_card"],
   ["kh-plan-card", PlanCard, "plan_card"],
+  ["kh-money-card", MoneyCard, "money_card"],
+  ["kh-controls-card", ControlsCard, "controls_card"],
 ]);
 
 for (const [type, card, name] of CARDS) {

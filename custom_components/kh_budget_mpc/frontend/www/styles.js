@@ -19,7 +19,7 @@ ha-card { height: 100%; overflow: hidden auto; }
   display: flex; flex-direction: column; gap: 12px; padding: 16px;
   container-type: inline-size;
 }
-.content > :empty, [hidden] { display: none; }
+.content > :empty, .stack > :empty, [hidden] { display: none !important; }
 p, h1, h2, dl, dd, ul { margin: 0; padding: 0; }
 :focus-visible { outline: 2px solid var(--primary-color); outline-offset: 2px; }
 
@@ -59,6 +59,7 @@ p, h1, h2, dl, dd, ul { margin: 0; padding: 0; }
 .words { flex: 1; min-width: 0; }
 .sentence { font-size: var(--ha-font-size-l, 16px); font-weight: 500; line-height: 1.35; }
 .detail { color: var(--kh-muted); line-height: 1.4; }
+.small { color: var(--kh-muted); font-size: var(--ha-font-size-s, 12px); line-height: 1.4; }
 progress {
   appearance: none; width: 100%; height: 4px; border: 0; border-radius: 2px; overflow: hidden;
   background: color-mix(in srgb, var(--color) 20%, transparent);
@@ -113,6 +114,53 @@ text { fill: var(--kh-muted); dominant-baseline: central; font-size: 11px; }
 .tooltip:empty { display: none; }
 .tooltip h2 { font: inherit; font-weight: 500; text-align: center; margin-bottom: 2px; }
 .tooltip b { font-weight: 500; margin-left: auto; padding-left: 8px; }
+.stack { display: flex; flex-direction: column; gap: 12px; }
+.stack h2 { font: inherit; font-weight: 500; margin: 4px 0 -4px; }
+small { display: block; font-size: var(--ha-font-size-s, 12px); font-weight: 400; color: var(--kh-muted); }
+summary { cursor: pointer; font-weight: 500; padding: 6px 0; }
+details > div { display: flex; flex-direction: column; gap: 8px; padding-top: 4px; }
+details b { color: var(--kh-ink); font-weight: 500; }
+details p > b { display: block; }
+.checks { display: flex; flex-direction: column; gap: 8px; list-style: none; }
+.checks li { display: flex; gap: 12px; overflow-wrap: anywhere; }
+.checks ha-icon { flex: none; --mdc-icon-size: 20px; color: var(--info-color); }
+.checks .ok ha-icon { color: var(--success-color); }
+.checks .warning ha-icon { color: var(--warning-color); }
+
+.segments { display: flex; gap: 8px; }
+.segments button, .away button, .away input {
+  font: inherit; color: inherit; background: none; box-sizing: border-box; min-height: 40px;
+  border: 1px solid var(--divider-color); border-radius: 12px; padding: 4px 8px;
+}
+.segments button { flex: 1 1 0; min-width: 0; cursor: pointer; }
+.segments [aria-pressed="true"], .away button {
+  background: color-mix(in srgb, var(--primary-color) 20%, transparent);
+  border-color: transparent; font-weight: 500; cursor: pointer;
+}
+.away { display: flex; flex-wrap: wrap; align-items: end; gap: 8px; }
+.away label { flex: 1; display: flex; flex-direction: column; gap: 4px; }
+.away button { padding: 4px 16px; }
+
+.bars { display: flex; justify-content: center; direction: ltr; }
+.bars button {
+  flex: 1 1 0; min-width: 0; max-width: 48px; padding: 4px 2px; border: 0; border-radius: 6px;
+  font: inherit; font-size: 11px; color: var(--kh-muted); background: none; cursor: pointer;
+}
+.bars [aria-pressed="true"] {
+  color: var(--kh-ink); background: color-mix(in srgb, var(--primary-color) 15%, transparent);
+}
+.column { position: relative; display: flex; flex-direction: column; justify-content: end; height: 100px; margin-bottom: 4px; }
+.column .heating, .column .tank { margin: 0 2px; opacity: 0.75; background: var(--kh-room); }
+.column .heating { border-radius: 3px 3px 0 0; }
+.column .tank { background: var(--kh-outdoor); }
+.mark { position: absolute; left: 0; right: 0; border-top: 2px solid var(--kh-ink); }
+.mark.ours { border-top: 3px solid var(--kh-saving); box-shadow: 0 0 0 1px var(--card-background-color); }
+.stack .legend { font-size: var(--ha-font-size-s, 12px); margin-top: -6px; }
+table { width: 100%; border-collapse: collapse; line-height: 1.3; }
+th, td { padding: 4px 0 4px 8px; text-align: end; font-weight: 400; }
+td { white-space: nowrap; font-variant-numeric: tabular-nums; }
+th:first-child { padding-left: 0; text-align: start; }
+thead th { font-weight: 500; vertical-align: top; border-bottom: 1px solid var(--divider-color); }
 .credit { font-size: 11px; text-align: end; color: var(--kh-muted); margin-top: -4px; }
 .credit a { color: inherit; }
 `;

@@ -1,4 +1,4 @@
-// Shapes shared by the modules. Those from the server mirror ../payload.py.
+// Shapes shared by the modules. Those from the server mirror ../payload.py and ../money_payload.py.
 
 export type Value = number | null;
 
@@ -11,22 +11,40 @@ export interface Account {
   overspent: boolean;
 }
 
+export interface Check {
+  key: "sensors" | "flow_mode" | "rival" | "model" | "prices" | "hub_dies";
+  level: "ok" | "note" | "warning";
+  finding: string;
+  names: string[];
+  value: Value;
+}
+
+type Preset = "strict" | "balanced" | "thrifty";
+
 export interface Summary {
+  entry_id: string;
+  mode_entity: string | null;
   zone_id: string;
-  zones: { id: string; name: string; overspent: boolean }[];
+  zones: { id: string; name: string; overspent: boolean; thermostat: string | null }[];
   time_s: number;
   mode: "off" | "shadow" | "active";
   status: "off" | "learning" | "controlling" | "degraded" | "fallback";
   reason: string;
+  /** The names of the zones that the reason is about, if there are several zones. */
+  reason_zones: string[];
+  waiting: { reason: string; until_s: Value } | null;
+  readiness: Check[];
   intent: string | null;
   shortfall: "heat_pump_not_heating" | "heat_pump_too_small" | "supply_limit_too_low" | null;
   progress: Value;
+  hours_left: Value;
   comfort_c: Value;
   heat_kw: Value;
   activity: string;
   target_heat_kw: Value;
   setpoint_c: Value;
   alpha_kh: number;
+  presets: { key: Preset; alpha_kh: number }[];
   account: Account | null;
   thermostat: { setting: "off" | "comfort" | "eco" | "away" | "boost"; until_s: Value };
   open_meteo: boolean;
@@ -45,10 +63,53 @@ export type Plan = { start_s: number } & Columns<
 
 export type Future = { start_s: number; plan: Plan | null } & Conditions;
 
+/** Amounts are in money, or without prices in kWh. */
+export type Comparison = Record<
+  "hours" | "amount" | "doubt" | "cooler_house" | "better_timing",
+  number
+> &
+  Record<"ours" | "former", { cost: number; kwh: number; kh: number; mean_c: Value }>;
+
+export interface Period {
+  key: string;
+  first_day: string;
+  cost: number;
+  electricity_kwh: number;
+  hot_water_cost: number;
+  hot_water_kwh: number;
+  cop: Value;
+  price_per_kwh: Value;
+  estimated: boolean;
+  saved: Comparison | null;
+  would_save: Comparison | null;
+}
+
+export interface Money {
+  priced: boolean;
+  watched_days: number;
+  assumed_until: string | null;
+  week: Period;
+  days: Period[];
+  months: Period[];
+}
+
+export interface Choices {
+  days: number;
+  options: {
+    key: Preset | "present" | "cooler";
+    present: boolean;
+    kh_per_day: number;
+    cooler_k: number;
+    cost: Value;
+    electricity_kwh: Value;
+  }[];
+}
+
 export interface Data {
   summary: Summary;
   past: Past;
   future: Future | null;
+  money: Money | null;
 }
 
 export type Problem = "loading" | "not_set_up" | "not_found" | "not_running" | "no_connection";
@@ -59,6 +120,7 @@ export interface CardConfig {
   title?: string;
   device?: string;
   hours_to_show?: number;
+  show_readiness?: boolean;
 }
 
 export interface Connection {
@@ -67,6 +129,7 @@ export interface Connection {
     request: object,
     options: { resubscribe: boolean },
   ): Promise<() => Promise<void>>;
+  sendMessagePromise(message: object): Promise<unknown>;
   addEventListener(event: string, listener: () => void): void;
   removeEventListener(event: string, listener: () => void): void;
 }
@@ -76,6 +139,7 @@ export interface Hass {
   config: { time_zone: string; currency: string; unit_system: { temperature: string } };
   locale: { language: string; number_format: string; time_format: string; time_zone: string };
   entities: Record<string, { platform?: string; device_id?: string } | undefined>;
+  callService(domain: string, action: string, data: object): Promise<unknown>;
   localize(key: string): string;
 }
 
@@ -141,8 +205,15 @@ export interface Headline {
 export interface View {
   headline: Headline;
   notes: string[];
-  figures: { key: string; label: string; value: string; unit?: string; help?: string }[];
-  chart: ChartSpec;
+  figures: { key: string; label: string; value: string; unit?: string }[];
+  /** A line under the figures. */
+  caption?: string;
+  chart?: ChartSpec;
+  /** The card's own part under the chart: the same element each time, so that it keeps its state. */
+  body?: HTMLElement;
+  footnote?: string;
+  /** Terms and their meanings. */
+  explained?: [string, string][];
   credit?: boolean;
 }
 

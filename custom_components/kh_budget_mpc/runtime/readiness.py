@@ -1,0 +1,116 @@
+"""What should hold before a household hands over its heating. It informs, and forbids nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import isfinite, isnan
+from typing import Literal
+
+from homeassistant.components.automation import automations_with_entity
+from homeassistant.const import STATE_ON
+from homeassistant.core import HomeAssistant
+
+from ..actuators.config import HeatPumpConfig
+from ..config import Config
+from ..control.signals import Mode
+from ..health.problems import Problem
+from ..sources.prices import PriceConfig
+from .snapshot import Snapshot
+
+_SENSOR_PROBLEMS = ("sensor_", "entity_missing", "heat_reading_")
+_FLOW_PROBLEMS = (
+    "flow_option_missing",
+    "setpoint_range_changed",
+    "heat_pump_unavailable",
+    "write_rejected",
+)
+
+
+@dataclass(frozen=True)
+class Check:
+    """One line of the list. The cards word it by `key` and `finding`."""
+
+    key: str
+    level: Literal["ok", "note", "warning"]
+    finding: str
+    # The entities that the finding is about, and a figure that belongs to it.
+    entity_ids: tuple[str, ...] = ()
+    value: float | None = None
+
+
+def readiness(
+    hass: HomeAssistant, config: Config, data: Snapshot, problems: Sequence[Problem]
+) -> list[Check]:
+    """The list as it stands. While switched off nothing is watched, so there is none."""
+    if data.mode is Mode.OFF:
+        return []
+    pump = HeatPumpConfig.from_config(config)
+    return [
+        _sensors(data, problems),
+        _flow_mode(pump, problems),
+        _rival(hass, pump, problems),
+        _model(data),
+        _prices(config, data),
+        _hub_dies(pump),
+    ]
+
+
+def _entities(problems: Iterable[Problem]) -> tuple[str, ...]:
+    named = (problem.placeholders.get("entity", problem.subject) for problem in problems)
+    return tuple(dict.fromkeys(filter(None, named)))
+
+
+def _sensors(data: Snapshot, problems: Sequence[Problem]) -> Check:
+    if doubtful := _entities(p for p in problems if p.key.startswith(_SENSOR_PROBLEMS)):
+        return Check("sensors", "warning", "doubtful", doubtful)
+    if any(map(isnan, data.sample.room_c)):
+        return Check("sensors", "warning", "silent")
+    return Check("sensors", "ok", "plausible")
+
+
+def _flow_mode(pump: HeatPumpConfig, problems: Sequence[Problem]) -> Check:
+    for key in _FLOW_PROBLEMS:
+        if found := [problem for problem in problems if problem.key == key]:
+            return Check("flow_mode", "warning", key, _entities(found))
+    if not pump.mode_entity:
+        return Check("flow_mode", "note", "unchecked")
+    return Check("flow_mode", "ok", "found", (pump.mode_entity,))
+
+
+def _rival(hass: HomeAssistant, pump: HeatPumpConfig, problems: Sequence[Problem]) -> Check:
+    if rivals := [problem for problem in problems if problem.key.startswith("rival_")]:
+        return Check("rival", "warning", "found", _entities(rivals))
+    # A rival shows itself only once we write. Until then an automation is the likely one, though
+    # it may only be reading.
+    automations = {
+        automation
+        for entity_id in filter(None, (pump.setpoint_entity, pump.mode_entity))
+        for automation in automations_with_entity(hass, entity_id)
+        if hass.states.is_state(automation, STATE_ON)
+    }
+    if automations:
+        return Check("rival", "note", "automation", tuple(sorted(automations)))
+    return Check("rival", "ok", "none")
+
+
+def _model(data: Snapshot) -> Check:
+    model = data.decision and data.decision.model
+    if not model or not model.ready:
+        return Check("model", "note", "learning")
+    error_k = model.error_4h_k if isfinite(model.error_4h_k) else None
+    level: Literal["ok", "warning"] = "ok" if model.health == "good" else "warning"
+    return Check("model", level, model.health if error_k is not None else "unscored", (), error_k)
+
+
+def _prices(config: Config, data: Snapshot) -> Check:
+    if not PriceConfig.from_options(config.options).enabled:
+        return Check("prices", "note", "none")
+    prices = data.outlook and data.outlook.price_per_kwh
+    if prices is None or isnan(prices[0]):
+        return Check("prices", "warning", "missing")
+    return Check("prices", "ok", "present")
+
+
+def _hub_dies(pump: HeatPumpConfig) -> Check:
+    return Check("hub_dies", "note", "last_setpoint")
