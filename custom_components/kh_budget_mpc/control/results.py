@@ -103,6 +103,8 @@ class ZoneReport:
     overspent: bool
     # The sensor is missing, and the zone is planned on an estimate.
     degraded: bool
+    # How many steps the averages rest on, at most. A reset starts them again.
+    booked_steps: float = nan
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -84,6 +84,8 @@ class StepRecord:
     supply_c: float = nan
     running_heat_kw: float = nan
     running_power_kw: float = nan
+    # Electricity for space heating over the whole step, with standby and defrosts.
+    power_kw: float = nan
     drive_k: tuple[float, ...] = ()
     excuse: tuple[Excuse | None, ...] = ()
     # The part of `heat_kw` that came from a backup heater, at one kWh of electricity each.

@@ -101,6 +101,7 @@ class Engine:
                 weather_source=weather_source,
                 solve_time_s=self._solve_time_s,
                 past=self._past,
+                waiting=tick.waiting,
                 money=self._accountant.statement(sample.time_s),
             )
             return tick, self._last

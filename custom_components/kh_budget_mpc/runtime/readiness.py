@@ -11,10 +11,12 @@ from homeassistant.components.automation import automations_with_entity
 from homeassistant.const import STATE_ON
 from homeassistant.core import HomeAssistant
 
-from ..actuators.config import HeatPumpConfig
 from ..config import Config
+from ..const import CONF_SETPOINT_ENTITY
+from ..control.settings import HeatPumpSettings
 from ..control.signals import Mode
 from ..health.problems import Problem
+from ..profiles.keys import CONF_MODE_ENTITY
 from ..sources.prices import PriceConfig
 from .snapshot import Snapshot
 
@@ -40,16 +42,15 @@ class Check:
 
 
 def readiness(
-    hass: HomeAssistant, config: Config, data: Snapshot, problems: Sequence[Problem]
+    hass: HomeAssistant, config: Config, data: Snapshot, pump: HeatPumpSettings, problems: Sequence[Problem]
 ) -> list[Check]:
     """The list as it stands. While switched off nothing is watched, so there is none."""
     if data.mode is Mode.OFF:
         return []
-    pump = HeatPumpConfig.from_config(config)
     return [
         _sensors(data, problems),
-        _flow_mode(pump, problems),
-        _rival(hass, pump, problems),
+        _flow_mode(config, problems),
+        _rival(hass, config, problems),
         _model(data),
         _prices(config, data),
         _hub_dies(pump),
@@ -69,23 +70,23 @@ def _sensors(data: Snapshot, problems: Sequence[Problem]) -> Check:
     return Check("sensors", "ok", "plausible")
 
 
-def _flow_mode(pump: HeatPumpConfig, problems: Sequence[Problem]) -> Check:
+def _flow_mode(config: Config, problems: Sequence[Problem]) -> Check:
     for key in _FLOW_PROBLEMS:
         if found := [problem for problem in problems if problem.key == key]:
             return Check("flow_mode", "warning", key, _entities(found))
-    if not pump.mode_entity:
+    if not (mode_entity := config.entity(CONF_MODE_ENTITY)):
         return Check("flow_mode", "note", "unchecked")
-    return Check("flow_mode", "ok", "found", (pump.mode_entity,))
+    return Check("flow_mode", "ok", "found", (mode_entity,))
 
 
-def _rival(hass: HomeAssistant, pump: HeatPumpConfig, problems: Sequence[Problem]) -> Check:
+def _rival(hass: HomeAssistant, config: Config, problems: Sequence[Problem]) -> Check:
     if rivals := [problem for problem in problems if problem.key.startswith("rival_")]:
         return Check("rival", "warning", "found", _entities(rivals))
     # A rival shows itself only once we write. Until then an automation is the likely one, though
     # it may only be reading.
     automations = {
         automation
-        for entity_id in filter(None, (pump.setpoint_entity, pump.mode_entity))
+        for entity_id in filter(None, map(config.entity, (CONF_SETPOINT_ENTITY, CONF_MODE_ENTITY)))
         for automation in automations_with_entity(hass, entity_id)
         if hass.states.is_state(automation, STATE_ON)
     }
@@ -112,5 +113,7 @@ def _prices(config: Config, data: Snapshot) -> Check:
     return Check("prices", "ok", "present")
 
 
-def _hub_dies(pump: HeatPumpConfig) -> Check:
+def _hub_dies(pump: HeatPumpSettings) -> Check:
+    if pump.stop_fails_safe:
+        return Check("hub_dies", "ok", "heats_on")
     return Check("hub_dies", "note", "last_setpoint")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import isfinite, isnan, nan
 
 from ..control.money.accountant import Statement
-from ..control.results import Decision, Plan, Reason, Status, ZoneReport
+from ..control.results import Decision, Plan, Reason, Status, Waiting, ZoneReport
 from ..control.signals import Mode, Outlook, Sample
 from ..store.timeline import PastStep
 
@@ -36,6 +36,7 @@ class Snapshot:
     solve_time_s: float = nan
     # Oldest first, seven days at most.
     past: tuple[PastStep, ...] = ()
+    waiting: Waiting | None = None
     money: Statement | None = None
 
     @property

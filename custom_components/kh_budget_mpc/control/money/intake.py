@@ -63,7 +63,8 @@ def step_rows(
     rows["power_kw"] = [
         r.power_kw
         if isfinite(r.power_kw)
-        else estimated_power_kw(pump, r.heat_kw, r.supply_c, r.outdoor_c)
+        else r.backup_heat_kw
+        + estimated_power_kw(pump, r.heat_kw - r.backup_heat_kw, r.supply_c, r.outdoor_c)
         for r in records
     ]
     rows["price_per_kwh"], rows["cost_per_h"] = prices, prices * rows["power_kw"]

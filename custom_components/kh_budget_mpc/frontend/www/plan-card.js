@@ -39,8 +39,9 @@ export class PlanCard extends Card {
     const notes = statusNotes(summary, locale);
     const wish = thermostatNote(summary, locale);
     if (wish) notes.push(wish);
-    if (summary.activity === "hot_water" || summary.activity === "defrost") {
-      notes.push(locale.text(summary.activity));
+    const { activity, waiting } = summary;
+    if ((activity === "hot_water" || activity === "defrost") && waiting?.reason !== activity) {
+      notes.push(locale.text(activity));
     }
     const planned = headline(summary, future?.plan, locale);
     return {

@@ -171,6 +171,7 @@ export const en = {
   prices_missing: "The price source gives none for the present.",
   hub_dies_last_setpoint:
     "The heat pump keeps our last setpoint, which is always one that keeps frost out. The house may be too cool or too warm until Home Assistant is back.",
+  hub_dies_heats_on: "A stop that we have set lifts by itself, so the house is still heated.",
   no_money: "The figures appear within a minute",
   last_7_days: "Last 7 days",
   by_days: "By day",
