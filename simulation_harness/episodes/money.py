@@ -1,0 +1,28 @@
+"""What the integration's own books say of an episode, as keys of `run --json`."""
+
+from __future__ import annotations
+
+from math import isfinite
+from typing import Any
+
+from custom_components.kh_budget_mpc.control.money.accountant import Accountant
+
+from ..errors import RunError
+
+
+def baseline_keys(cost: float, saving: float, doubt: float) -> dict[str, Any]:
+    """The episode's cost plus the saving that we claim. NaN means that we claim none."""
+    known, baseline = isfinite(saving), cost + saving
+    return {
+        "estimated_baseline_cost": baseline if known else None,
+        "estimated_baseline_range": [baseline - doubt, baseline + doubt] if known else None,
+    }
+
+
+def money_summary(accountant: Accountant, cost: float) -> dict[str, Any]:
+    """The keys for an episode that cost this much."""
+    if accountant.failure:
+        raise RunError(f"the bookkeeping failed: {accountant.failure}")
+    compared = accountant.total.saved
+    saving = compared.saving(in_money=True)
+    return baseline_keys(cost, saving.amount if compared.hours else float("nan"), saving.doubt)
