@@ -152,7 +152,9 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
 
     def readiness(self) -> list[Check]:
         """What should hold before the household chooses active mode."""
-        return readiness(self.hass, self.config, self.data, self._dispatch.settings(), self._issues.problems)
+        return readiness(
+            self.hass, self.config, self.data, self._dispatch.settings(), self._issues.problems
+        )
 
     def diagnostics(self) -> dict[str, Any]:
         """What is wrong at the moment, and how the export is doing."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from custom_components.kh_budget_mpc.control.money.accountant import Accountant
 from custom_components.kh_budget_mpc.control.results import Command, Decision
 from custom_components.kh_budget_mpc.control.signals import Mode, Outlook
 from custom_components.kh_budget_mpc.control.supervisor import Supervisor
@@ -49,6 +50,7 @@ class ClosedLoop:
         self._tariff = tariff
         self._found_setpoint_c = site.heat_pump.setpoint_c
         self.writes = 0
+        self.accountant = Accountant()
 
     def run_step(self) -> Stance:
         """One quarter hour."""
@@ -56,7 +58,9 @@ class ClosedLoop:
         decision = None
         for _ in range(STEP_MIN):
             outlook = self._outlook() if supervisor.plan_due(site.time_s) else None
-            tick = supervisor.tick(site.sample(), Mode.ACTIVE, outlook)
+            sample = site.sample()
+            tick = supervisor.tick(sample, Mode.ACTIVE, outlook)
+            self.accountant.observe(sample, Mode.ACTIVE, tick, outlook, supervisor.controller)
             decision = tick.decision or decision
             self._apply(tick.command)
             site.step()

@@ -31,6 +31,7 @@ def run(options: RunOptions) -> EpisodeResult:
 def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
     from custom_components.kh_budget_mpc.control.measure.aggregate import aggregate
     from custom_components.kh_budget_mpc.control.supervisor import Supervisor
+    from simulation_harness.episodes.money import money_summary
     from simulation_harness.opponents.dad_dpc import controller_class
 
     from .closed_loop import ClosedLoop
@@ -41,14 +42,18 @@ def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
         site.step()
         samples.append(site.sample())
     supervisor = Supervisor(settings, controller_class=controller_class(options))
-    supervisor.seed(aggregate(samples, settings))
+    records = aggregate(samples, settings)
+    supervisor.seed(records)
 
     loop = ClosedLoop(site, supervisor, settings.tuning.horizon_steps, options.tariff)
+    loop.accountant.seed(records)
     scorer = Scorer(site, options.tariff)
     for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating"):
         stance = loop.run_step()
         scorer.close_step(stance, loop.writes)
-    return scorer.result()
+    result = scorer.result()
+    money = money_summary(loop.accountant, result.summary["cost"])
+    return EpisodeResult(result.summary | money, result.trace)
 
 
 def _run_baseline(site: Site, options: RunOptions) -> EpisodeResult:

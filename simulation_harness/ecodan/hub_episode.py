@@ -7,6 +7,7 @@ from simulation_harness.episodes.episode import EpisodeResult
 from simulation_harness.episodes.options import RunOptions
 from simulation_harness.hub.answers import planning_answers, spot_market
 from simulation_harness.hub.hub import Hub
+from simulation_harness.hub.money import hub_money_summary
 from simulation_harness.progress import say
 
 from .heat_pump import FlowMode
@@ -65,4 +66,5 @@ async def run(hub: Hub, options: RunOptions) -> EpisodeResult:
     await hub.live(site.step, options.duration_days * DAY_MIN, score)
     episode = scorer.result()
     reported = {"reported_kh_per_step": [hub.number("week_average", 0)]}
-    return EpisodeResult(episode.summary | reported, episode.trace)
+    money = hub_money_summary(hub, episode.summary["cost"])
+    return EpisodeResult(episode.summary | reported | money, episode.trace)

@@ -42,7 +42,11 @@ class Check:
 
 
 def readiness(
-    hass: HomeAssistant, config: Config, data: Snapshot, pump: HeatPumpSettings, problems: Sequence[Problem]
+    hass: HomeAssistant,
+    config: Config,
+    data: Snapshot,
+    pump: HeatPumpSettings,
+    problems: Sequence[Problem],
 ) -> list[Check]:
     """The list as it stands. While switched off nothing is watched, so there is none."""
     if data.mode is Mode.OFF:
