@@ -147,7 +147,7 @@ class KhBudgetUseSensor(_MoneySensor):
     def native_value(self) -> float | None:
         """The value in the latest snapshot."""
         books = self.coordinator.data.money
-        return self._rounded(books and self.entity_description.value_fn(books))
+        return self._rounded(self.entity_description.value_fn(books) if books else None)
 
     @property
     def extra_state_attributes(self) -> dict[str, bool]:
@@ -175,8 +175,9 @@ class KhBudgetSavingSensor(_MoneySensor):
     @property
     def native_value(self) -> float | None:
         """Unknown until an hour has been compared."""
-        comparison = self._comparison
-        return self._rounded(comparison and comparison.saving(in_money=self._in_money).amount)
+        if (comparison := self._comparison) is None:
+            return None
+        return self._rounded(comparison.saving(in_money=self._in_money).amount)
 
     @property
     def extra_state_attributes(self) -> dict[str, float | None] | None:

@@ -16,7 +16,7 @@ from ..const import CONF_SETPOINT_ENTITY
 from ..control.settings import HeatPumpSettings
 from ..control.signals import Mode
 from ..health.problems import Problem
-from ..profiles.keys import CONF_MODE_ENTITY
+from ..profiles.keys import CONF_MODE_SELECT
 from ..sources.prices import PriceConfig
 from .snapshot import Snapshot
 
@@ -78,7 +78,7 @@ def _flow_mode(config: Config, problems: Sequence[Problem]) -> Check:
     for key in _FLOW_PROBLEMS:
         if found := [problem for problem in problems if problem.key == key]:
             return Check("flow_mode", "warning", key, _entities(found))
-    if not (mode_entity := config.entity(CONF_MODE_ENTITY)):
+    if not (mode_entity := config.entity(CONF_MODE_SELECT)):
         return Check("flow_mode", "note", "unchecked")
     return Check("flow_mode", "ok", "found", (mode_entity,))
 
@@ -90,7 +90,7 @@ def _rival(hass: HomeAssistant, config: Config, problems: Sequence[Problem]) -> 
     # it may only be reading.
     automations = {
         automation
-        for entity_id in filter(None, map(config.entity, (CONF_SETPOINT_ENTITY, CONF_MODE_ENTITY)))
+        for entity_id in filter(None, map(config.entity, (CONF_SETPOINT_ENTITY, CONF_MODE_SELECT)))
         for automation in automations_with_entity(hass, entity_id)
         if hass.states.is_state(automation, STATE_ON)
     }
@@ -111,7 +111,7 @@ def _model(data: Snapshot) -> Check:
 def _prices(config: Config, data: Snapshot) -> Check:
     if not PriceConfig.from_options(config.options).enabled:
         return Check("prices", "note", "none")
-    prices = data.outlook and data.outlook.price_per_kwh
+    prices = data.outlook.price_per_kwh if data.outlook else None
     if prices is None or isnan(prices[0]):
         return Check("prices", "warning", "missing")
     return Check("prices", "ok", "present")

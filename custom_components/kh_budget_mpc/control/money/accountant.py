@@ -125,7 +125,8 @@ class Accountant:
 
     def week(self, settings: Settings) -> Week | None:
         """The last week, to price other choices on; None while too little is known."""
-        return self._house and Week.of(self._diary.hours, self._house, _terms(settings))
+        house = self._house
+        return Week.of(self._diary.hours, house, _terms(settings)) if house else None
 
     def to_dict(self) -> dict[str, Any]:
         """The books and twins as JSON values."""

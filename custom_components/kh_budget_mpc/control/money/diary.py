@@ -23,7 +23,8 @@ _MEANS = (
     *("outdoor_c", "heat_kw", "power_kw", "metered", "price_per_kwh", "cost_per_h", "cold_k"),
     *("shadow", "active", "driven"),
 )
-COLUMNS = np.dtype([(name, np.float64) for name in (*_AT_END, *_MEANS)])
+_NAMES = (*_AT_END, *_MEANS)
+COLUMNS = np.dtype([(name, np.float64) for name in _NAMES])
 
 # Rows with the fields of `COLUMNS`, oldest first: of hours or, on their way there, of steps.
 Rows = NDArray[np.void]
@@ -31,7 +32,7 @@ Rows = NDArray[np.void]
 
 def blank(count: int) -> Rows:
     """Rows of which nothing is known."""
-    return _rows(np.full((count, len(COLUMNS)), nan))
+    return _rows(np.full((count, len(_NAMES)), nan))
 
 
 def known(rows: Rows) -> NDArray[np.bool_]:
@@ -42,7 +43,7 @@ def known(rows: Rows) -> NDArray[np.bool_]:
 
 def hourly(steps: Rows) -> Rows:
     """Each four steps as one hour. Up to half of them may be missing."""
-    values = _values(steps).reshape(-1, STEPS_PER_HOUR, len(COLUMNS))
+    values = _values(steps).reshape(-1, STEPS_PER_HOUR, len(_NAMES))
     found = np.isfinite(values)
     count = found.sum(axis=1)
     hours = np.where(found, values, 0.0).sum(axis=1) / np.where(count >= 2, count, nan)
@@ -53,7 +54,7 @@ def hourly(steps: Rows) -> Rows:
 
 def packed(rows: Rows) -> dict[str, Any]:
     """The rows as JSON values."""
-    return {"columns": list(COLUMNS.names or ()), "rows": pack(_values(rows), "<f4")}
+    return {"columns": list(_NAMES), "rows": pack(_values(rows), "<f4")}
 
 
 def unpacked(stored: Mapping[str, Any]) -> Rows:
@@ -62,13 +63,13 @@ def unpacked(stored: Mapping[str, Any]) -> Rows:
     rows = blank(len(values))
     names: Sequence[str] = stored["columns"]
     for name, column in zip(names, values.T, strict=True):
-        if name in (COLUMNS.names or ()):
+        if name in _NAMES:
             rows[name] = column
     return rows
 
 
 def _values(rows: Rows) -> Array:
-    return np.ascontiguousarray(rows).view(np.float64).reshape(len(rows), len(COLUMNS))
+    return np.ascontiguousarray(rows).view(np.float64).reshape(len(rows), len(_NAMES))
 
 
 def _rows(values: Array) -> Rows:
