@@ -16,38 +16,15 @@ from custom_components.kh_budget_mpc.config import Config
 from custom_components.kh_budget_mpc.frontend import async_register_cards, async_remove_cards
 from custom_components.kh_budget_mpc.store.timeline import Curves
 from tests.integration import house as home
+from tests.integration.frontend.feed import SUBSCRIBE, events
 from tests.integration.household import act
 
-SUBSCRIBE = "kh_budget_mpc/subscribe"
 THEIRS = {"id": "theirs", "type": "module", "url": "/local/their-card.js"}
 
 
 @pytest.fixture
 def zones(zones):
     return zones | {"attic": {"room_entities": [home.SECOND_ROOM], "alpha_kh": 0.05}}
-
-
-@pytest.fixture
-def subscribe(house, hass, hass_ws_client, hass_access_token):
-    login = hass.auth.async_validate_access_token(hass_access_token)
-
-    async def subscribe(**request):
-        # A fresh token, since tests move the clock past the life of one.
-        client = await hass_ws_client(hass, hass.auth.async_create_access_token(login))
-        await client.send_json_auto_id({"type": SUBSCRIBE} | request)
-        client.result = await client.receive_json()
-        return client
-
-    return subscribe
-
-
-async def events(client):
-    """All that has been sent so far."""
-    await client.send_json_auto_id({"type": "ping"})
-    found = []
-    while (message := await client.receive_json())["type"] != "pong":
-        found.append(message["event"])
-    return found
 
 
 def device_of(hass, owner_id):

@@ -8,9 +8,7 @@ from homeassistant.setup import async_setup_component
 from custom_components.kh_budget_mpc.config import Config
 from custom_components.kh_budget_mpc.control.money import accountant
 from tests.integration import house as home
-from tests.integration.test_card_feed import events, subscribe
-
-__all__ = ["subscribe"]
+from tests.integration.frontend.feed import events
 
 POWER = "sensor.power"
 TABLE = "0.30\n00:00-06:00 0.10"

@@ -5,10 +5,8 @@ from homeassistant.setup import async_setup_component
 
 from custom_components.kh_budget_mpc.diagnostics import async_get_config_entry_diagnostics
 from tests.integration import house as home
+from tests.integration.frontend.feed import events
 from tests.integration.household import act
-from tests.integration.test_card_feed import events, subscribe
-
-__all__ = ["subscribe"]
 
 
 @pytest.fixture
