@@ -176,7 +176,8 @@ export const de = {
   prices_missing: "Die Preisquelle liefert gerade keine.",
   hub_dies_last_setpoint:
     "Die Wärmepumpe behält unseren letzten Sollwert, der immer vor Frost schützt. Bis Home Assistant wieder läuft, kann es zu kühl oder zu warm sein.",
-  hub_dies_heats_on: "Ein von uns gesetzter Stopp hebt sich von selbst auf, das Haus wird also weiter beheizt.",
+  hub_dies_heats_on:
+    "Ein von uns gesetzter Stopp hebt sich von selbst auf, das Haus wird also weiter beheizt.",
   no_money: "Die Zahlen erscheinen in einer Minute",
   last_7_days: "Letzte 7 Tage",
   by_days: "Pro Tag",

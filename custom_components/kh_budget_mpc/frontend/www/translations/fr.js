@@ -177,7 +177,8 @@ export const fr = {
   prices_missing: "La source de prix n’en donne aucun pour le moment.",
   hub_dies_last_setpoint:
     "La pompe à chaleur garde notre dernière consigne, qui protège toujours du gel. Il peut faire trop frais ou trop chaud jusqu’au retour de Home Assistant.",
-  hub_dies_heats_on: "Un arrêt que nous avons demandé se lève de lui-même, et la maison reste chauffée.",
+  hub_dies_heats_on:
+    "Un arrêt que nous avons demandé se lève de lui-même, et la maison reste chauffée.",
   no_money: "Les chiffres apparaissent d’ici une minute",
   last_7_days: "7 derniers jours",
   by_days: "Par jour",
