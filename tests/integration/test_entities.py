@@ -19,6 +19,11 @@ binary_sensor.living_budget_status sensor.living_operative_temperature sensor.li
 sensor.living_upper_bound sensor.living_adapted_lower_bound sensor.living_relaxation
 sensor.living_7_day_discomfort sensor.living_7_day_budget sensor.living_discomfort_since_start
 sensor.living_balance sensor.living_7_day_excused_discomfort sensor.living_total_excused_discomfort
+sensor.heat_pump_status sensor.heat_pump_learning_time_left sensor.heat_pump_heat_delivered
+sensor.heat_pump_heating_electricity_estimate sensor.heat_pump_hot_water_electricity_estimate
+sensor.heat_pump_cop_estimate sensor.heat_pump_electricity_saved
+sensor.heat_pump_electricity_it_would_have_saved number.living_daily_budget
+sensor.living_daily_discomfort
 """
 TWO_ZONES = {
     "living": {"room_entities": [home.ROOM], "alpha_kh": 0.02, "lower_c": 20.5},
@@ -38,7 +43,11 @@ async def test_every_entity_has_a_value_on_its_own_device(hass, house, controlli
         )
         assert entity.config_subentry_id == ("living" if in_zone else None)
         if state := hass.states.get(entity.entity_id):
-            assert state.state not in ("unknown", "unavailable"), entity.entity_id
+            # This house has never been watched, so there is nothing to compare us with.
+            if entity.entity_id.endswith("_saved"):
+                assert state.state == "unknown"
+            else:
+                assert state.state not in ("unknown", "unavailable"), entity.entity_id
             if state.domain == "sensor":
                 assert "state_class" in state.attributes or "options" in state.attributes
 

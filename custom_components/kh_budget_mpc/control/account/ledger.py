@@ -124,6 +124,7 @@ class Ledger:
                     excused_total_kh=account.excused_total_kh,
                     overspent=account.overspent,
                     degraded=isnan(comfort_c[z]),
+                    booked_steps=account.steps,
                 )
             )
         return tuple(reports)
