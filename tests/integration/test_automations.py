@@ -11,6 +11,7 @@ from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_capture_events, async_mock_service
 
 from custom_components.kh_budget_mpc.control.account.watches import SilenceWatch
+from custom_components.kh_budget_mpc.control.learning.margins import Margins
 from custom_components.kh_budget_mpc.control.results import Status
 from tests.integration import house as home
 from tests.integration.household import THERMOSTAT, act, thermostat, value
@@ -172,3 +173,16 @@ async def test_a_tighter_budget_for_guests(hass, loaded, automate):
         await set_state(hass, guests, state)
         numbers = ("number.living_budget", "number.living_maximum_relaxation")
         assert tuple(value(hass, number) for number in numbers) == expected
+
+
+async def test_a_model_that_loses_control_is_announced(hass, house, controlling, events, automate):
+    notices = async_mock_service(hass, "persistent_notification", "create")
+    await automate("notify")
+    await house.run(15)
+    with patch.object(Margins, "error_k", return_value=(3.0, 48)):
+        await house.run(80)
+    assert home.standing(hass, controlling) == ("learning", "model_not_accurate")
+    assert (kinds(events), len(notices)) == (["model_lost"], 1)
+    assert set(home.open_issues(hass)) == {"model_not_accurate"}
+    await house.run(60)
+    assert (kinds(events)[-1], home.open_issues(hass)) == ("learning_finished", {})

@@ -9,7 +9,7 @@ blueprint:
   input:
     events:
       name: Notify when
-      default: [budget_overspent, budget_unattainable, fallback_entered]
+      default: [budget_overspent, budget_unattainable, fallback_entered, model_lost]
       selector:
         select:
           multiple: true
@@ -21,6 +21,7 @@ blueprint:
             - { value: fallback_entered, label: The controller falls back }
             - { value: fallback_left, label: The fallback ends }
             - { value: learning_finished, label: Learning has finished }
+            - { value: model_lost, label: The model is no longer good enough }
     notify_actions:
       name: How to notify
       description: >-
@@ -57,6 +58,8 @@ variables:
       The heat pump is on its own control: {{ event.reason | replace('_', ' ') }}.
     {% elif kind == 'fallback_left' %}
       The fallback has ended.
+    {% elif kind == 'model_lost' %}
+      The model of the house misses by too much. The heat pump is on its own control meanwhile.
     {% else %}
       The model of the house is ready.
     {% endif %}

@@ -29,6 +29,7 @@ class EventType(StrEnum):
     FALLBACK_ENTERED = "fallback_entered"
     FALLBACK_LEFT = "fallback_left"
     LEARNING_FINISHED = "learning_finished"
+    MODEL_LOST = "model_lost"
 
 
 class Announcer:
@@ -58,8 +59,8 @@ class Announcer:
         self._fire(EventType.FALLBACK_ENTERED if in_fallback else EventType.FALLBACK_LEFT)
 
     def _announce_step(self, before: Decision, after: Decision) -> None:
-        if after.model.ready and not before.model.ready:
-            self._fire(EventType.LEARNING_FINISHED)
+        if after.model.ready != before.model.ready:
+            self._fire(EventType.LEARNING_FINISHED if after.model.ready else EventType.MODEL_LOST)
         if after.shortfall not in (None, before.shortfall):
             self._fire(EventType.BUDGET_UNATTAINABLE, cause=str(after.shortfall))
         for old, new in zip(before.zones, after.zones, strict=True):
