@@ -128,7 +128,7 @@ def test_every_exception_has_its_text_and_placeholders():
 def test_every_repair_issue_has_its_text():
     raised = {"hot_water_flag_stuck", "defrost_flag_stuck", *Shortfall}
     raised.update(*(outcomes(call.args[0]) for call in calls("Problem", "_problem")))
-    for fault in (node for node in nodes(ast.ClassDef) if node.name == "Fault"):
+    for fault in (node for node in nodes(ast.ClassDef) if node.name.endswith("Fault")):
         raised |= strings(*fault.body[1:])
     assert raised <= set(ENGLISH["issues"])
     assert set(ENGLISH["issues"]) <= raised | strings(*SOURCE.values())
@@ -137,7 +137,7 @@ def test_every_repair_issue_has_its_text():
 
 def test_every_refusal_of_a_form_has_its_text():
     checks = (
-        "flow/",
+        "forms/",
         "profiles/validation",
         "influx/check",
         "sources/weather/config",

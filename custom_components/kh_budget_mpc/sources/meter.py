@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from math import isnan, nan
+from math import inf, isnan, nan
 
 from homeassistant.core import State
 
@@ -16,7 +16,11 @@ from .units import GetState
 _MAX_GAP_S = 1800.0
 # The first count after a rest was not spread over the whole rest.
 _MAX_SPREAD_S = 1800.0
+# Counts further apart than this are too late to steer by. A few are needed to tell.
 _SLOW_S, _SLOW_COUNTS = 300.0, 4
+# After a rest this long, a count of more than one notch holds heat from no telling when.
+_UNPLACED_S, _NOTCH_KWH = 3 * 3600.0, 1.0
+# An hour of running in whole kilowatts is no coincidence.
 _WHOLE_READINGS = 60
 
 
@@ -44,6 +48,15 @@ class Meter:
         """Whether even its quickest counts are minutes apart."""
         return len(self._intervals_s) >= _SLOW_COUNTS and min(self._intervals_s) > _SLOW_S
 
+    @property
+    def quick(self) -> bool:
+        """Whether it has been seen to count within minutes."""
+        return min(self._intervals_s, default=inf) <= _SLOW_S
+
+    def forget_count(self) -> None:
+        """Pay out no more of the last count, which cannot have been real or was booked already."""
+        self._owed_kwh = 0.0
+
     def power_kw(self, time_s: float, total_kwh: float, hot_water: bool) -> float:
         """The mean power since the last call, without what went into hot water."""
         elapsed_s = time_s - self._read_s
@@ -70,7 +83,8 @@ class Meter:
         spread_s = min(max(interval_s, 60.0), longest_s)
         self._intervals_s.append(interval_s)
         # A fall is a reset, and a leap is the return from one or a new meter.
-        if 0 < count_kwh <= self._max_kw * max(interval_s, 60.0) / 3600:
+        placed = interval_s < _UNPLACED_S or count_kwh < 1.5 * _NOTCH_KWH
+        if placed and 0 < count_kwh <= self._max_kw * max(interval_s, 60.0) / 3600:
             self._owed_kwh += count_kwh * max(0.0, 1 - self._hot_water_s / spread_s)
             self._rate_kw = min(self._owed_kwh * 3600 / spread_s, self._max_kw)
         self._total_kwh, self._counted_s, self._hot_water_s = total_kwh, time_s, 0.0

@@ -16,6 +16,7 @@ from ..profiles.activity import ActivityDecoder
 from . import plausibility, units
 from .channel import Channel
 from .habits import Node
+from .second_opinion import INDOORS, OUTDOORS
 from .thermometers import DefrostHold, Thermometer, room_mean_c
 from .units import GetState
 from .water import WaterReader
@@ -33,7 +34,10 @@ class SampleReader:
         temperature_c = partial(units.temperature_c, default_unit=default_unit)
 
         def thermometer(entity_id: str | None, limits: plausibility.Limits) -> Thermometer | None:
-            return Thermometer(Channel(entity_id, temperature_c, limits)) if entity_id else None
+            if not entity_id:
+                return None
+            tolerance = INDOORS if limits.indoors else OUTDOORS
+            return Thermometer(Channel(entity_id, temperature_c, limits), tolerance)
 
         self._zones = config.zones
         self._default_unit = default_unit
@@ -82,6 +86,7 @@ class SampleReader:
         activity: Activity | None = None,
         nodes: Mapping[str, Node] | None = None,
         in_control: bool = False,
+        forecast_c: float = nan,
     ) -> Sample:
         """Read every entity. `nodes` is what the radio networks know, by entity id."""
         elapsed_s = time_s - self._read_s
@@ -98,11 +103,21 @@ class SampleReader:
         setpoint_c = units.setpoint_c(setpoint, self._default_unit)
         water = self.water.read(time_s, elapsed_s, get_state, activity, setpoint_c, in_control)
         defrosting = activity is Activity.DEFROST
+        outdoor_c = self._defrost_hold.outdoor_c(read_c(self._outdoor), defrosting, elapsed_s)
+        if self._outdoor:
+            outdoor_c = self._outdoor.checked(outdoor_c, forecast_c, elapsed_s)
+        rooms_c, floors_c = [], []
+        for room, floor in zip(self.rooms, self._floors, strict=True):
+            # The air and the floor of a zone are each other's second source.
+            floor_c = read_c(floor)
+            air_c = [t.checked(read_c(t), floor_c, elapsed_s) for t in room]
+            rooms_c.append(room_mean_c(room, air_c, elapsed_s))
+            floors_c.append(floor.checked(floor_c, rooms_c[-1], elapsed_s) if floor else nan)
         return Sample(
             time_s=time_s,
-            room_c=tuple(room_mean_c(r, [read_c(t) for t in r], elapsed_s) for r in self.rooms),
-            floor_c=tuple(map(read_c, self._floors)) if any(self._floors) else (),
-            outdoor_c=self._defrost_hold.outdoor_c(read_c(self._outdoor), defrosting, elapsed_s),
+            room_c=tuple(rooms_c),
+            floor_c=tuple(floors_c) if any(self._floors) else (),
+            outdoor_c=outdoor_c,
             ghi_w_m2=self._sun.read(time_s, get_state) if self._sun else nan,
             supply_c=water.supply_c,
             return_c=water.return_c,
@@ -144,13 +159,16 @@ class SampleReader:
         """Take over the habits seen by a reader of the same entities' past."""
         for mine, theirs in zip(self.thermometers(), past.thermometers(), strict=True):
             mine.habits.learn_from(theirs.habits)
+        if not any(self.water.problems()):
+            self.water.restore(past.water.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
-        """What was learned of each sensor, by entity id."""
-        return {
+        """What was learned of each sensor, by entity id, and of the water side as a whole."""
+        return {"water": self.water.to_dict()} | {
             t.channel.entity_id: {
                 **t.habits.to_dict(),
                 "offset_k": None if isnan(t.offset_k) else t.offset_k,
+                "contradicted": t.second_opinion.to_dict(),
                 "shown_s": None if isnan(t.channel.shown_s) else t.channel.shown_s,
             }
             for t in self.thermometers()
@@ -158,9 +176,11 @@ class SampleReader:
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Read what `to_dict` wrote. Sensors that are new start afresh."""
+        self.water.restore(stored.get("water"))
         for thermometer in self.thermometers():
             if (learned := stored.get(thermometer.channel.entity_id)) is not None:
                 thermometer.habits.restore(learned)
                 thermometer.offset_k = units.number(learned["offset_k"])
+                thermometer.second_opinion.restore(learned.get("contradicted"))
                 shown_s = units.number(learned.get("shown_s"))
                 thermometer.channel.resume(units.number(learned["value_c"]), shown_s)

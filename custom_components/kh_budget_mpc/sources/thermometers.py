@@ -9,11 +9,16 @@ from statistics import fmean
 from .channel import Channel
 from .habits import Habits, Node
 from .plausibility import SensorFault
+from .second_opinion import INDOORS, SecondOpinion, Tolerance
 from .units import GetState
 
 _NO_NEWS = Node()
+# Sensors in one room keep their distance over hours. A sudden change is sun, or a failure.
 _OFFSET_MEMORY_S, _OFFSET_LEAP_K = 6 * 3600.0, 1.5
-_DISCORD_K, _USUAL_C = 8.0, 20.0
+# No two places in one room differ by more.
+_DISCORD_K = 8.0
+# Of two that disagree from the start, the one nearer to this is believed.
+_USUAL_C = 20.0
 # The outdoor unit's own probe is warmed by a defrost, and takes this long to cool.
 _DEFROST_HOLD_S = 1200.0
 # Defrosts can follow each other more closely than that; the weather moves on.
@@ -23,8 +28,9 @@ _MAX_HOLD_S = 5400.0
 class Thermometer:
     """A temperature sensor that may be quiet, or dead."""
 
-    def __init__(self, channel: Channel) -> None:
+    def __init__(self, channel: Channel, tolerance: Tolerance = INDOORS) -> None:
         self.channel = channel
+        self.second_opinion = SecondOpinion(tolerance)
         self.habits = Habits()
         # How much warmer it reads than its room's mean.
         self.offset_k = nan
@@ -54,6 +60,13 @@ class Thermometer:
             return nan
         return value_c
 
+    def checked(self, value_c: float, other_c: float, elapsed_s: float) -> float:
+        """The value that `read` gave, or NaN if the second source's `other_c` contradicts it."""
+        if self.second_opinion.contradicts(value_c, other_c, elapsed_s):
+            self.channel.fault = SensorFault.IMPLAUSIBLE
+            return nan
+        return value_c
+
 
 def room_mean_c(
     thermometers: Sequence[Thermometer], values_c: Sequence[float], elapsed_s: float
@@ -71,7 +84,9 @@ def room_mean_c(
         last_c = thermometers[0].room_c
         last_c = _USUAL_C if isnan(last_c) else last_c
         trusted_c = min(estimates_c.values(), key=lambda c: abs(c - last_c))
-        estimates_c = {t: c for t, c in estimates_c.items() if abs(c - trusted_c) <= _DISCORD_K / 2}
+        for broken in [t for t, c in estimates_c.items() if abs(c - trusted_c) > _DISCORD_K / 2]:
+            broken.channel.fault = SensorFault.IMPLAUSIBLE
+            del estimates_c[broken]
     whole = len(estimates_c) == len(thermometers)
     mean_c = fmean(values_c if whole else estimates_c.values())
     for thermometer, value_c in zip(thermometers, values_c, strict=True):

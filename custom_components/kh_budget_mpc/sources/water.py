@@ -3,27 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, isnan, nan
+from typing import Any
 
 from homeassistant.core import State
 
 from .. import const
 from ..config import Config
 from ..control.signals import Activity
+from ..health.problems import Problem
 from . import plausibility, units
 from .channel import Channel
 from .frozen import BridgeWatch, HeatWatch, SupplyWatch
+from .heat_audit import HeatAudit, SwapWatch
 from .meter import PowerChannel
 from .plausibility import OPEN_PROBE_C, SensorFault, is_open_probe
 from .units import GetState
 
+# Standby and the circulation pump stay below this.
 _RUNNING_KW = 0.3
 # Water that is asked to be this warm does not stay at 25.0 °C.
 _DEMAND_C = OPEN_PROBE_C + 3
+# A compressor warms the water within this long of being asked.
 _START_DELAY_S = 300.0
 # One real probe does not stand still while the other moves this far.
 _PARTNER_RANGE_K = 8.0
+# Nor does it stand still for this long under demand.
 _ALONE_S = 3600.0
 # A meter that counts seldom may stand still this many times as long.
 _SLOW_METER_PATIENCE = 6
@@ -70,7 +76,7 @@ class _Probe:
 
 
 class WaterReader:
-    """Heat comes from the heat entity, or from flow × ΔT when that is absent or coarse."""
+    """Heat comes from the heat entity, or from flow × ΔT when that is absent, coarse or wrong."""
 
     def __init__(self, config: Config, temperature_c: Callable[[State | None], float]) -> None:
         def plain(
@@ -91,6 +97,7 @@ class WaterReader:
         self._kj_per_l_k = float(config.options[const.CONF_FLUID_HEAT_CAPACITY])
         self._supply_probe, self._return_probe = _Probe(), _Probe()
         self._supply_watch, self._heat_watch = SupplyWatch(), HeatWatch()
+        self._audit, self._swap = HeatAudit(), SwapWatch()
         self._bridge_watch = BridgeWatch(float(config.options[const.CONF_SUPPLY_MIN]))
 
     def channels(self) -> Iterator[Channel]:
@@ -103,6 +110,28 @@ class WaterReader:
         if self._heat and self._heat.coarse and not (self._flow and self._return):
             return self._heat.entity_id
         return None
+
+    def problems(self) -> Iterator[Problem]:
+        """Fields that the other readings contradict."""
+        if self._swap.swapped and self._supply and self._return:
+            names = {"entity": self._supply.entity_id, "other": self._return.entity_id}
+            yield Problem("probes_swapped", self._supply.entity_id, names)
+        # A frozen probe or meter has its own issue, and explains any disagreement.
+        explained = any(source.fault is SensorFault.STUCK for source in self.channels())
+        if self._heat and self._audit.fault and not explained:
+            entity_id = self._heat.entity_id
+            yield Problem(self._audit.fault.value, entity_id, {"entity": entity_id})
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the readings have shown of each other, as JSON values."""
+        entities = [source.entity_id for source in self.channels()]
+        return {"entities": entities, "swapped": self._swap.swapped, **self._audit.to_dict()}
+
+    def restore(self, stored: dict[str, Any] | None) -> None:
+        """Read what `to_dict` wrote, unless a field has been changed since."""
+        if stored is not None and stored["entities"] == self.to_dict()["entities"]:
+            self._swap.swapped = bool(stored["swapped"])
+            self._audit.restore(stored)
 
     def read(
         self,
@@ -122,10 +151,15 @@ class WaterReader:
             source.read_kw(time_s, get_state, activity is Activity.HOT_WATER) if source else nan
             for source in (self._heat, self._power)
         )
+        heating = activity is Activity.HEATING
+        metered = heat_kw > _RUNNING_KW or power_kw > _RUNNING_KW
+        unmetered = isnan(heat_kw) and isnan(power_kw) and flow_l_per_s > 0
+        self._swap.observe(supply_c, return_c, heating and (metered or unmetered), elapsed_s)
+        if self._swap.swapped:
+            supply_c, return_c = return_c, supply_c
         # Under its own curve the heat pump ignores the setpoint, unless water is seen to flow.
         asked = setpoint_c >= _DEMAND_C and (flow_l_per_s > 0 or (in_control and flow_l_per_s != 0))
-        running = power_kw > _RUNNING_KW or heat_kw > _RUNNING_KW or (asked and isnan(power_kw))
-        demand = running and activity is Activity.HEATING
+        demand = heating and (metered or (asked and isnan(power_kw)))
         self._supply_probe.observe(supply_c, return_c, demand, elapsed_s)
         self._return_probe.observe(return_c, supply_c, demand, elapsed_s)
         if self._supply and self._supply_probe.stuck:
@@ -136,22 +170,44 @@ class WaterReader:
             # Bridges work out their heat figure from the same probes.
             heat_kw = nan
 
-        ours_c, heating = setpoint_c if in_control else nan, activity is Activity.HEATING
+        ours_c = setpoint_c if in_control else nan
         shown_kw = heat_kw if self._heat else self._from_flow_kw(flow_l_per_s, supply_c - return_c)
         if self._supply and self._bridge_watch.is_frozen(
             supply_c, return_c, shown_kw, ours_c, heating, elapsed_s
         ):
             self._supply.fault = SensorFault.STUCK
             return Water(nan, nan, nan, nan, heat_is_late=False)
+        meter_kw = heat_kw
         supply_c, heat_kw = self._without_frozen(supply_c, heat_kw, ours_c, heating, elapsed_s)
         from_flow_kw = self._from_flow_kw(flow_l_per_s, supply_c - return_c)
-        late = bool(self._heat and self._heat.meter.slow)
-        if isnan(heat_kw) or (self._heat and self._heat.coarse and not isnan(from_flow_kw)):
-            heat_kw, late = from_flow_kw, False
         if self._power and self._power.whole_kw:
             # An error of half a kilowatt in one or two would make nonsense of the COP.
             power_kw = nan
-        return Water(supply_c, return_c, heat_kw, power_kw, late)
+        water = Water(supply_c, return_c, from_flow_kw, power_kw, heat_is_late=False)
+        if self._heat is None:
+            return water
+        believed = self._audited(self._heat, meter_kw, water, elapsed_s if heating else 0.0)
+        # A counter has to show that it is quick. One that moves once a day looks like no heat.
+        doubtful = self._heat.coarse or (self._heat.meter.counting and not self._heat.meter.quick)
+        if isnan(heat_kw) or not believed or (doubtful and not isnan(from_flow_kw)):
+            return water
+        return replace(water, heat_kw=heat_kw, heat_is_late=self._heat.meter.slow)
+
+    def _audited(self, heat: PowerChannel, meter_kw: float, others: Water, heated_s: float) -> bool:
+        """Whether the meter is to be believed, beside the other readings and their flow × ΔT."""
+        audit, counter = self._audit, heat.meter.counting
+        # A counter of electricity is paid out late, so its minutes do not match the others'.
+        power_kw = nan if self._power and self._power.meter.counting else others.power_kw
+        too_large = audit.is_too_large(meter_kw, others.heat_kw, power_kw)
+        quick = (heat.meter.quick or not counter) and not heat.whole_kw
+        spread_k = others.supply_c - others.return_c
+        audit.observe(
+            meter_kw, others.heat_kw, spread_k, power_kw, heated_s, counter=counter, quick=quick
+        )
+        if too_large:
+            heat.fault = SensorFault.IMPLAUSIBLE
+            heat.meter.forget_count()
+        return audit.trusted and not too_large
 
     def _without_frozen(
         self, supply_c: float, heat_kw: float, ours_c: float, heating: bool, elapsed_s: float

@@ -61,7 +61,7 @@ class WeatherSource:
         self._fetched = WeatherSeries(
             StepSeries.from_dict(kept.get("outdoor_c")), StepSeries.from_dict(kept.get("ghi_w_m2"))
         )
-        self._ghi_w_m2 = self._fetched.ghi_w_m2
+        self._outdoor_c, self._ghi_w_m2 = self._fetched.outdoor_c, self._fetched.ghi_w_m2
         # A range, not a deadline, so that a clock set back does not stop the fetching.
         self._resting_s = range(0)
         self._open_meteo = Outage(_LOGGER, "Open-Meteo")
@@ -76,6 +76,10 @@ class WeatherSource:
         """The irradiance around now, from the latest forecast; NaN if there is none."""
         return self._ghi_w_m2.at(time_s)
 
+    def outdoor_c(self, time_s: float) -> float:
+        """The temperature around now, from the latest forecast; NaN if there is none."""
+        return self._outdoor_c.at(time_s)
+
     async def async_forecast(self, start_s: int, steps: int) -> Forecast:
         """The weather of `steps` steps from the present quarter hour, `start_s`."""
         if self.config.use_open_meteo and start_s not in self._resting_s:
@@ -86,6 +90,7 @@ class WeatherSource:
             origin = Origin.WEATHER_ENTITY
         if np.isnan(weather.outdoor_c.values + weather.ghi_w_m2.values).any():
             weather = weather.over(await self._async_from_entity(start_s, steps), start_s, steps)
+        self._outdoor_c = weather.outdoor_c
         chosen = self._open_meteo if self.config.use_open_meteo else self._entity
         if isnan(weather.outdoor_c.at(start_s)):
             self._ghi_w_m2 = weather.ghi_w_m2
