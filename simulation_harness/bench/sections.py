@@ -10,6 +10,7 @@ SECTIONS = {
     "episode": "a 14-day one-zone episode with the paper's ARX",
     "hub": "event loop and memory inside Home Assistant",
     "zones": "a plan for 1, 2, 4 and 8 zones",
+    "lateness": "how late the event loop's timers fire during plans for 1 to 8 zones",
     "ageing": "memory and stored size inside Home Assistant over a year (long)",
     "targets": "savings, other houses, an empty history and a year, in closed loop (long)",
 }

@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
-import piqp
 from numpy.typing import NDArray
 
 from ..packing import pack, unpack
 from ..units import Array
+from .solver import SOLVER
 
 
 class SolveError(Exception):
@@ -165,18 +165,18 @@ class _Condensed:
             least = np.concatenate([least, lower_k[crossed], -upper_k[crossed]])
             lower_k[crossed], upper_k[crossed] = 0.0, np.inf
 
-        solver = piqp.DenseSolver()
-        # Rows are in kelvin and columns in kW, so the problem is well scaled as it is.
-        solver.settings.preconditioner_iter = 0
-        solver.setup(
-            hessian,
-            np.concatenate([self.linear, np.zeros(len(gain))]),
-            G=np.asfortranarray(matrix) if len(least) else None,
-            h_l=least if len(least) else None,
-            x_l=np.concatenate([np.zeros(moves), lower_k]),
-            x_u=np.concatenate([self.input_max, upper_k]),
+        failure, found, objective = SOLVER.get()(
+            # Rows are in kelvin and columns in kW, so the problem is well scaled as it is.
+            {"preconditioner_iter": 0},
+            {
+                "P": hessian,
+                "c": np.concatenate([self.linear, np.zeros(len(gain))]),
+                "G": np.asfortranarray(matrix) if len(least) else None,
+                "h_l": least if len(least) else None,
+                "x_l": np.concatenate([np.zeros(moves), lower_k]),
+                "x_u": np.concatenate([self.input_max, upper_k]),
+            },
         )
-        if (status := solver.solve()) != piqp.PIQP_SOLVED:
-            raise SolveError(f"PIQP ended with {status.name}")
-        result = solver.result
-        return np.clip(result.x[:moves], 0.0, self.input_max), float(result.info.primal_obj)
+        if failure:
+            raise SolveError(failure)
+        return np.clip(found[:moves], 0.0, self.input_max), objective

@@ -8,10 +8,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import piqp
 
 from ...units import Array
 from ..qp import SolveError
+from ..solver import SOLVER
 from .problem import ValveProblem
 
 _MAX_ITERATIONS = 20
@@ -171,11 +171,12 @@ def _solve_local_model(problem: ValveProblem, limits: _Limits, drive_k: Array) -
     highest[:drives][~problem.heatable.ravel()] = 0.0
     highest[drives:decisions] = problem.supply_max_c
 
-    solver = piqp.DenseSolver()
-    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-5
     upper = np.append(limits.upper, -offset_k[near])
-    solver.setup(hessian, linear, G=rows, h_u=upper, x_l=lowest, x_u=highest)
-    if (status := solver.solve()) != piqp.PIQP_SOLVED:
-        raise SolveError(f"PIQP ended with {status.name}")
-    found_k: Array = np.clip(solver.result.x[:drives], 0.0, highest[:drives])
+    failure, found, _ = SOLVER.get()(
+        {"eps_abs": 1e-5, "eps_duality_gap_abs": 1e-5},
+        {"P": hessian, "c": linear, "G": rows, "h_u": upper, "x_l": lowest, "x_u": highest},
+    )
+    if failure:
+        raise SolveError(failure)
+    found_k: Array = np.clip(found[:drives], 0.0, highest[:drives])
     return found_k.reshape(drive_k.shape)
