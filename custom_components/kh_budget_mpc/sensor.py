@@ -139,7 +139,7 @@ CONTROLLER_SENSORS = (
     ControllerSensorDescription(
         key="learning_time_left",
         entity_category=EntityCategory.DIAGNOSTIC,
-        value_fn=_model(lambda model: model.hours_left),
+        value_fn=_model(lambda model: 0.0 if model.ready else model.hours_left),
         **_measure(UnitOfTime.HOURS, 0, SensorDeviceClass.DURATION),
     ),
     ControllerSensorDescription(

@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from dataclasses import replace
 from string import Formatter
 
 import pytest
@@ -10,7 +11,14 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import selector
 from homeassistant.util.yaml import load_yaml_dict
 
-from custom_components.kh_budget_mpc import binary_sensor, climate, number, select, sensor
+from custom_components.kh_budget_mpc import (
+    binary_sensor,
+    climate,
+    money_sensors,
+    number,
+    select,
+    sensor,
+)
 from custom_components.kh_budget_mpc.const import DOMAIN
 from custom_components.kh_budget_mpc.control.results import Shortfall
 from tests.integration.dialog import ENGLISH, INTEGRATION
@@ -22,12 +30,15 @@ SOURCE = {
     for path in INTEGRATION.rglob("*.py")
     if "control" not in path.relative_to(INTEGRATION).parts
 }
+USED = [*money_sensors.ENERGY_SENSORS, *money_sensors.COST_SENSORS]
+MONEY = [*USED, *money_sensors.MONEY_SAVINGS, *money_sensors.ENERGY_SAVINGS]
+MONEY += [replace(used, key=f"{used.key}_estimate") for used in USED]
 DESCRIPTIONS = {
     "binary_sensor": [binary_sensor.OVERSPENT],
     "climate": [climate.THERMOSTAT],
-    "number": [number.ALPHA, number.MAX_RELAXATION],
+    "number": [number.DAILY_BUDGET, number.ALPHA, number.MAX_RELAXATION],
     "select": [select.MODE],
-    "sensor": [*sensor.CONTROLLER_SENSORS, *sensor.ZONE_SENSORS],
+    "sensor": [*sensor.CONTROLLER_SENSORS, *sensor.ZONE_SENSORS, *MONEY],
 }
 KEY = re.compile(r"[a-z0-9]+(_[a-z0-9]+)*")
 
