@@ -226,8 +226,10 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         return snapshot
 
     def _sample(self, time_s: float) -> Sample:
-        reading = self._dispatch.pump.read()
-        sample = self._sensors.read(time_s, reading.activity, self._dispatch.pump.in_control)
+        pump = self._dispatch.pump
+        reading = pump.read(active=self._choices.mode is Mode.ACTIVE)
+        sample = self._sensors.read(time_s, reading.activity, pump.sets_flow, pump.get_state)
+        sample.backup_heater = reading.backup_heater
         sample.setpoint_c = reading.setpoint_c
         sample.heat_pump_ok = reading.ok
         sample.valve_open = reading.valve_open

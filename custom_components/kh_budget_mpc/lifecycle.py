@@ -18,6 +18,7 @@ from .frontend import async_register_cards, async_remove_cards
 from .frontend.dashboard import async_remove_dashboard, async_show_dashboard
 from .frontend.websocket import async_setup_websocket
 from .health.repair_issues import async_clear_issues
+from .profiles.correction import async_correct_entry
 from .runtime.events import Announcer
 from .runtime.renames import async_follow_renames
 from .runtime.saved_state import Memory
@@ -44,6 +45,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> bool:
     """Start one heat pump's controller. Missing entities are a fallback, not a failure."""
+    async_correct_entry(hass, entry)
     # This outlives a failed set-up, so that correcting the settings is enough to try again.
     if _async_entry_updated not in entry.update_listeners:
         entry.add_update_listener(_async_entry_updated)
