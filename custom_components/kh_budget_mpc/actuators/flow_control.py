@@ -12,7 +12,7 @@ from ..control.units import DAY_S
 from ..health.problems import Problem
 from .config import HeatPumpConfig
 from .hand_back import HandBack
-from .keeper import Keeper, WriteFault
+from .keeper import Keeper
 from .knobs import Selector
 from .restore_record import Role
 from .setpoint import Setpoint
@@ -38,6 +38,7 @@ class FlowControl:
         self._writes: deque[tuple[float, bool]] = deque(maxlen=_REMEMBERED)
         self._written_c: float | None = None
         self._mode_written_s = self._held_s = -inf
+        self._was_in_flow_mode = False
 
     @property
     def keepers(self) -> list[Keeper[Any]]:
@@ -93,9 +94,9 @@ class FlowControl:
         return Problem(key, entity_id, {"entity": entity_id}, is_error=True)
 
     @property
-    def overwritten(self) -> bool:
-        """Whether something else keeps moving the setpoint."""
-        return self._setpoint.fault is WriteFault.RIVAL
+    def contested_as_found(self) -> bool:
+        """Whether the setpoint does not hold, on a unit that was in flow mode before us."""
+        return self._setpoint.fault is not None and self._was_in_flow_mode
 
     def writes_today(self, now_s: float) -> int:
         """The setpoint writes of the last 24 hours, keep-alives and hand-backs aside."""
@@ -106,6 +107,7 @@ class FlowControl:
         option = self.flow_option
         if self._mode and option and await self._async_mode_is_due(option, urgent, now_s):
             await self._mode.async_write(option, now_s)
+        self._was_in_flow_mode = self.found_at_fixed_flow
         value_c = self.setpoint.allowed_c(setpoint_c)
         # A selector echoes our choice before the unit has taken it, so that minute is let pass.
         in_flow_mode = self.in_flow_mode and now_s - self._mode_written_s >= MINUTE_S - JITTER_S

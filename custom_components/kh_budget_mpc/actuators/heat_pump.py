@@ -215,7 +215,8 @@ class HeatPump:
         """In shadow mode the bridge's own controllers are welcome to the heat pump."""
         rivals = self._bridge.rivals if self._active else {}
         mode_entity = self._config.mode_entity
-        if not rivals and self._flow.overwritten and self._config.profile.has_hidden_curve:
+        # Choosing flow mode ends a hidden curve, so it can be on only if we did not have to.
+        if not rivals and self._flow.contested_as_found and self._config.profile.has_hidden_curve:
             return [Problem("bridge_curve_on", "", {"entity": mode_entity or ""}, is_error=True)]
         return [
             Problem("bridge_controller_on", entity_id, {"entity": entity_id}, rival.takes_over)

@@ -134,7 +134,7 @@ async def test_an_outage_hides_the_bridges_readings_and_no_others(hass, home, mo
     await home.start_pump(**mode_entity)
     home.bridge.online = False
 
-    await home.drive(38.0, 2)
+    await home.drive(38.0, 7)
 
     get_state = Reach.from_options(hass, home.options(**mode_entity)).current(hass.states.get)
     assert hass.states.get(home["heat_entity"]).state != "unavailable"
