@@ -7,25 +7,29 @@ changes of heat and weather only, so it cannot disturb the steady state.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ...measure.dataset import Dataset
-from ...packing import pack, unpack
-from ...series import lagged, ridge, rms
+from ...packing import finite, pack, unpack
+from ...series import lagged, ridge
 from ...settings import Tuning
 from ...units import STEP_S, STEPS_PER_DAY, Array
 from . import physics
 from .base import Prediction
-from .belief import Belief, Evidence
+from .belief import Belief
+from .drivers import DRIVERS, Sky, disturbances, usual_room_c
+from .evidence import Evidence
 from .linear import LinearSystem
-from .physics import DRIVERS, ROOM_OUTPUT, STATES, Houses
+from .physics import ROOM_OUTPUT, STATES, Houses
 
+# The filter forgets its start within this.
 _FILTER_STEPS = 7 * STEPS_PER_DAY
 _MOVING = 3  # heat, outdoor temperature and irradiance
+# The share of the floor's departure that lasts into the next step, before data says otherwise.
 _FLOOR_PERSISTENCE = 0.95
 # A prior worth this many steps of data pulls each coefficient towards the physics.
 _PRIOR_STEPS = 150
@@ -40,6 +44,7 @@ class AnchoredArx:
 
     belief: Belief
     coefficients: Array  # (S, lags · (S + 3))
+    sky: Sky = field(default_factory=Sky)
 
     @classmethod
     def fit(cls, data: Dataset, tuning: Tuning, previous: Self | None) -> Self:
@@ -50,7 +55,7 @@ class AnchoredArx:
         else:
             belief = previous.belief.updated(evidence, data.end_s)
         states, lags = data.states_c.shape[1], tuning.lags
-        physical = cls.physical(belief, states, lags)
+        physical = cls.physical(belief, states, lags, evidence.sky)
         prior = physical.coefficients
         _, departures_k = physical._filter(evidence.room_c, evidence.floor_c, evidence.drivers)
         changes = np.diff(evidence.drivers[:, :_MOVING], axis=0, prepend=evidence.drivers[:1, :3])
@@ -62,20 +67,20 @@ class AnchoredArx:
                 sizes = np.sqrt(np.mean(rows**2, axis=0)) + 1e-3
                 sigma = 1 / (np.sqrt(_PRIOR_STEPS) * sizes)
                 coefficients[state] = ridge(rows, targets_k, prior[state], sigma)
-        model = cls(belief, coefficients)
+        model = cls(belief, coefficients, evidence.sky)
         return model if model._is_sound() else physical
 
     @classmethod
-    def physical(cls, belief: Belief, states: int, lags: int) -> Self:
+    def physical(cls, belief: Belief, states: int, lags: int, sky: Sky | None = None) -> Self:
         """The physics alone, except that a floor's departure from it lasts."""
         coefficients = np.zeros((states, lags * (states + _MOVING)))
         coefficients[1:, 1 : states * lags : states] = _FLOOR_PERSISTENCE / lags
-        return cls(belief, coefficients)
+        return cls(belief, coefficients, sky or Sky())
 
     @property
     def input_per_k(self) -> float:
         """The heat loss, in input units per kelvin."""
-        return physics.input_per_k(self.belief.theta)
+        return float(self._house.input_per_k[0])
 
     @property
     def time_constant_h(self) -> float:
@@ -85,30 +90,43 @@ class AnchoredArx:
     @property
     def input_uncertainty(self) -> float:
         """The relative doubt about how much heat warms the house."""
-        return rms(self.belief.sigma[[physics.INDEX["k_per_input"], physics.INDEX["mass_h"]]])
+        return self.belief.warming_doubt
+
+    @property
+    def loss_uncertainty(self) -> float:
+        """The relative doubt about the heat loss."""
+        return self.belief.loss_doubt
 
     def predict(self, past: Dataset, weather: Array, around: Array) -> Prediction:
         """Filter the recent past, then roll physics and departures forward together."""
         past = past.window(-_FILTER_STEPS)
         first_end_s = past.end_s - STEP_S * (len(past) - 1)
-        rest = physics.disturbances(first_end_s, np.vstack([past.weather, weather]))
+        rest = disturbances(first_end_s, np.vstack([past.weather, weather]), self.sky)
         drivers = np.column_stack([past.inputs[:, 0], rest[: len(past)]])
         floor_c = past.states_c[:, 1] if past.floor_zones else None
         filtered, departures_k = self._filter(past.states_c[:, 0], floor_c, drivers)
         rows = np.maximum(len(past) - 1 - np.arange(self._lags), 0)
         state = [filtered[-1], departures_k[rows].ravel(), drivers[rows, :_MOVING].ravel()]
-        prediction = self._system.predict(np.concatenate(state), rest[len(past) :])
+        # The depth of the house takes days to move, so it is held over the horizon.
+        depth_c = np.full(len(weather), usual_room_c(past.states_c[:, 0])[-1])
+        ahead = np.column_stack([rest[len(past) :], depth_c])
+        prediction = self._system.predict(np.concatenate(state), ahead)
         prediction.free_c[:, 1:] += self._house.values["floor_offset_k"]
         return prediction
 
     def to_dict(self) -> dict[str, Any]:
         """The model as JSON values."""
-        return {"belief": self.belief.to_dict(), "coefficients": pack(self.coefficients)}
+        return {
+            "belief": self.belief.to_dict(),
+            "coefficients": pack(self.coefficients),
+            "sky": list(self.sky),
+        }
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         """The inverse of `to_dict`."""
-        return cls(Belief.from_dict(stored["belief"]), unpack(stored["coefficients"]))
+        sky = Sky(*map(finite, stored.get("sky", ())))
+        return cls(Belief.from_dict(stored["belief"]), unpack(stored["coefficients"]), sky)
 
     @property
     def _lags(self) -> int:

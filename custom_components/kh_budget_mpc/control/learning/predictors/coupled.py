@@ -80,6 +80,11 @@ class CoupledModel:
         """The relative doubt about how much heat warms the house."""
         return self.mean.input_uncertainty
 
+    @property
+    def loss_uncertainty(self) -> float:
+        """The relative doubt about the heat loss."""
+        return self.mean.loss_uncertainty
+
     def predict(self, past: Dataset, weather: Array, around: Array) -> Prediction:
         """The mean's prediction, plus each room's and each floor's departure."""
         house, steps = _mean_house(past), len(weather)

@@ -18,8 +18,10 @@ from numpy.typing import NDArray
 from ...series import ridge
 from ...units import STEP_S, STEPS_PER_DAY, Array
 from . import physics
+from .drivers import disturbances
 from .linear import LinearSystem, run_recursion
-from .physics import INDEX, ROOM_OUTPUT, STATES, Houses
+from .physics import ROOM_OUTPUT, STATES, Houses
+from .priors import INDEX
 
 # What a room exchanges with the others, relative to what it loses to outdoors.
 COUPLINGS = np.array([0.1, 0.4, 1.2, 3.0, 7.0])
@@ -39,14 +41,18 @@ _MEAN, _SIGMA = np.array([cause[1:] for cause in _CAUSES]).T
 # Innovations are not quite independent, least of all those of a coarse sensor.
 _TRUST = 0.3
 _NOISE_FLOOR_K = 0.02
-_PER_LOSS = ("k_per_input", "air_h", "mass_h", "emitter_h", "air_to_mass", "air_to_emitter")
+# The parameters that are relative to the heat loss, besides the sun's.
+_PER_LOSS = (
+    *("k_per_input", "air_h", "mass_h", "emitter_h", "burst_noise"),
+    *("air_to_mass", "air_to_emitter", "mass_to_depth"),
+)
 
 
 def shared_causes(end_s: int, mean_input: Array, weather: Array, mean_room_c: Array) -> Array:
     """The (T, causes − 1) signals that all zones share, for steps up to `end_s`."""
-    rest = physics.disturbances(end_s - STEP_S * (len(weather) - 1), weather)
+    rest = disturbances(end_s - STEP_S * (len(weather) - 1), weather)
     sun = weather[:, 1:] * rest[:, 2:5]
-    return np.column_stack([mean_input, weather[:, 0] - mean_room_c, sun, rest[:, 2:]])
+    return np.column_stack([mean_input, weather[:, 0] - mean_room_c, sun, rest[:, 2:7]])
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,6 @@ class Difference:
         thetas[:, scaled] -= np.log1p(COUPLINGS)[:, None]
         through_mass = np.exp(theta[INDEX["loss_through_mass"]])
         thetas[:, INDEX["loss_through_mass"]] -= np.log1p(COUPLINGS * (1 + through_mass))
-        thetas[:, INDEX["gain_noise"]] -= np.log1p(COUPLINGS)
         thetas[:, INDEX["gains_k"]] = 1.0
         houses = Houses.of(thetas)
         differences = []

@@ -11,12 +11,15 @@ from .base import Prediction, toeplitz_gain
 def run_recursion(transition: Array, forcing: Array) -> Array:
     """Every x[k] = transition · x[k − 1] + forcing[k], for (…, n, n) and (…, T, n).
 
-    Doubling takes log T array operations, where a loop would take T.
+    Every second state obeys a recursion of half the length, and gives the one after it. That
+    takes log T array operations, where a loop would take T, and only twice a loop's arithmetic.
     """
-    states, power, shift = forcing.copy(), transition.swapaxes(-1, -2).copy(), 1
-    while shift < states.shape[-2]:
-        states[..., shift:, :] += states[..., :-shift, :] @ power
-        power, shift = power @ power, 2 * shift
+    steps = forcing.shape[-2]
+    states, onwards = forcing.copy(), np.ascontiguousarray(transition.swapaxes(-1, -2))
+    if steps > 1:
+        pairs = forcing[..., : steps - 1 : 2, :] @ onwards + forcing[..., 1::2, :]
+        states[..., 1::2, :] = odd = run_recursion(transition @ transition, pairs)
+        states[..., 2::2, :] += odd[..., : (steps - 1) // 2, :] @ onwards
     return states
 
 

@@ -37,7 +37,7 @@ def rezoned_model(stored: dict[str, Any], old_ids: Sequence[str], settings: Sett
         weights[:, 1:] -= weights[:, 1:].mean(axis=0)
     states = 1 + any(zone.has_floor for zone in zones)
     if len(mean.coefficients) != states:
-        mean = AnchoredArx.physical(mean.belief, states, settings.tuning.lags)
+        mean = AnchoredArx.physical(mean.belief, states, settings.tuning.lags, mean.sky)
     return mean if len(zones) == 1 else CoupledModel(mean, couplings, weights)
 
 
