@@ -11,13 +11,19 @@ from ..packing import finite, pack, unpack
 from ..units import STEP_H, STEPS_PER_DAY, Array
 
 WEEK_STEPS = 7 * STEPS_PER_DAY
-_TREND_STEPS = STEPS_PER_DAY / 2
 _SPENT, _ALPHA, _EXCUSED = range(3)
 
 
 def violation_kh(comfort_c: float, lower_c: float, upper_c: float = inf) -> float:
     """v(t): how far outside the bounds, times the step."""
     return max(0.0, lower_c - comfort_c, comfort_c - upper_c) * STEP_H
+
+
+def expected_kh(outside_k: Array, scatter_k: float) -> float:
+    """The sum of v over planned steps, if each is missed by an error with this deviation."""
+    # A logistic error, whose scale is √3 / π of its deviation, has this mean excess over zero.
+    scale_k = max(0.55 * scatter_k, 1e-6)
+    return STEP_H * scale_k * float(np.logaddexp(0.0, outside_k / scale_k).sum())
 
 
 def bound_shift_k(
@@ -28,12 +34,12 @@ def bound_shift_k(
 
 
 class Account:
-    """One zone's spending. η is the budget gain times `balance_kh`."""
+    """One zone's spending. η is the budget gain times `trend_kh`."""
 
     def __init__(self) -> None:
         self.balance_kh = 0.0
-        # The balance without its daily swing.
-        self.trend_kh = 0.0
+        # What the plan will add to the balance by the end of its horizon; negative if it spends.
+        self.foreseen_kh = 0.0
         self.steps = 0
         self.total_kh = 0.0
         self.excused_total_kh = 0.0
@@ -48,7 +54,6 @@ class Account:
             self.excused_total_kh += spent_kh
         else:
             self.balance_kh += alpha_kh - spent_kh
-        self.trend_kh += (self.balance_kh - self.trend_kh) / _TREND_STEPS
         row = (0.0, alpha_kh, spent_kh) if excused else (spent_kh, alpha_kh, 0.0)
         self._week = np.vstack([self._week[1 - WEEK_STEPS :], row])
         # The balance hovers near zero in normal life, so the flag waits for a real debt.
@@ -63,6 +68,11 @@ class Account:
     def cap(self, debt_kh: float, credit_kh: float) -> None:
         """Forget a balance beyond these limits. The averages keep the whole story."""
         self.balance_kh = min(max(self.balance_kh, -debt_kh), credit_kh)
+
+    @property
+    def trend_kh(self) -> float:
+        """Where the balance is heading. It has no daily swing, since the plan covers a day."""
+        return self.balance_kh + self.foreseen_kh
 
     @property
     def lifetime_average_kh(self) -> float:
@@ -94,7 +104,7 @@ class Account:
         """The inverse of `to_dict`."""
         account = cls()
         account.balance_kh = finite(stored["balance_kh"])
-        account.trend_kh = finite(stored["trend_kh"])
+        account.foreseen_kh = finite(stored["trend_kh"]) - account.balance_kh
         account.steps = int(stored["steps"])
         account.total_kh = finite(stored["total_kh"])
         account.excused_total_kh = finite(stored["excused_total_kh"])

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..results import ZoneReport
+from ..results import Plan, ZoneReport
 from ..settings import Settings
 from ..signals import Excuse, Outlook
 from ..units import STEP_H, STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
-from .budget import Account, violation_kh
+from .budget import Account, expected_kh, violation_kh
 
 # An excuse outlasts its cause while the room is still recovering, but no longer than this.
 _RECOVERY_H = {
@@ -20,8 +20,14 @@ _RECOVERY_H = {
     Excuse.NOT_IN_CONTROL: 8,
     Excuse.BOUND_RAISED: 12,
 }
+# A rise that was announced less than this far ahead cannot be met by a heated floor.
 _NOTICE_STEPS = 2 * STEPS_PER_HOUR
+# Debt is capped at a day's budget, but even a tiny budget remembers one cold night.
 _MIN_DEBT_CAP_KH = 2.0
+
+
+def _debt_cap_kh(alpha_kh: float) -> float:
+    return max(_MIN_DEBT_CAP_KH, alpha_kh * STEPS_PER_DAY)
 
 
 class Ledger:
@@ -40,9 +46,30 @@ class Ledger:
 
     @property
     def eta_kh(self) -> Array:
-        """η of each zone."""
-        balances_kh = [account.balance_kh for account in self.accounts.values()]
+        """η of each zone: the gain times where its balance is heading."""
+        balances_kh = [account.trend_kh for account in self.accounts.values()]
         return self._settings.tuning.budget_gain * np.array(balances_kh)
+
+    def foresee(self, plan: Plan, outlook: Outlook, scatter_k: Array) -> None:
+        """Count what a plan will earn and spend. Each zone misses a plan by about `scatter_k`.
+
+        A floor answers δ many hours later. Steering by the balance alone, we would drain it while
+        in credit, overspend the next night, and then refill it in a hurry at any price.
+        """
+        tuning = self._settings.tuning
+        if not (tuning.account.forgives and tuning.budget_feedback):
+            return
+        steps = len(plan.comfort_c)
+        # η moves the next plan, and that moves η. This rate settles the two even if the room lies
+        # on its bound all day, where each kelvin of δ costs a Kh an hour.
+        rate = 1 / (1 + tuning.budget_gain * steps)
+        for z, zone in enumerate(self._settings.zones):
+            account, comfort_c = self.accounts[zone.zone_id], plan.comfort_c[:, z]
+            spent_kh = expected_kh(outlook.lower_c[1:, z] - comfort_c, scatter_k[z])
+            if zone.count_upper:
+                spent_kh += expected_kh(comfort_c - outlook.upper_c[1:, z], scatter_k[z])
+            change_kh = max(steps * zone.alpha_kh - spent_kh, -_debt_cap_kh(zone.alpha_kh))
+            account.foreseen_kh += rate * (change_kh - account.foreseen_kh)
 
     def notice_bounds(self, outlook: Outlook) -> None:
         """Excuse a zone whose lower bound rose without the notice that a slab needs."""
@@ -52,8 +79,7 @@ class Ledger:
         rows = min(_NOTICE_STEPS, len(outlook.ghi_w_m2), len(before.ghi_w_m2) - shift)
         then = slice(shift, shift + rows)
         # A duller forecast raises the bound too, but coping with that is our job.
-        as_sunny = outlook.ghi_w_m2[:rows] >= before.ghi_w_m2[then] - 1e-6
-        raised = (outlook.lower_c[:rows] > before.lower_c[then] + 0.05)[as_sunny].any(axis=0)
+        raised = (outlook.wished_lower_c[:rows] > before.wished_lower_c[then] + 0.05).any(axis=0)
         for z in np.flatnonzero(raised):
             self._excuse(self._settings.zones[z].zone_id, Excuse.BOUND_RAISED)
 
@@ -96,7 +122,7 @@ class Ledger:
             self._excused_steps[key] = max(self._excused_steps[key] - 1, 0)
             saturation_k = zone.max_relaxation_k + float(margin_k[z])
             account.cap(
-                debt_kh=max(_MIN_DEBT_CAP_KH, zone.alpha_kh * STEPS_PER_DAY),
+                debt_kh=_debt_cap_kh(zone.alpha_kh),
                 credit_kh=saturation_k * STEP_H / tuning.budget_gain,
             )
 
@@ -114,7 +140,7 @@ class Ledger:
                     upper_c=float(outlook.upper_c[0, z]),
                     alpha_kh=zone.alpha_kh,
                     violation_kh=self._last_violation_kh[zone.zone_id],
-                    eta_kh=self._settings.tuning.budget_gain * account.balance_kh,
+                    eta_kh=self._settings.tuning.budget_gain * account.trend_kh,
                     balance_kh=account.balance_kh,
                     delta_k=float(delta_k[z]),
                     lifetime_average_kh=account.lifetime_average_kh,

@@ -14,17 +14,27 @@ from ..series import fill_gaps, low_pass, ridge
 from ..settings import HeatPumpSettings
 from ..units import STEPS_PER_DAY, Array
 
+# Six hours of running are the least that a fit is made from.
 _MIN_RUNNING_STEPS = 24
+# How slowly emitters warm: from radiators to a thick screed.
 _LAGS_H = (0.75, 1.5, 3.0, 6.0)
 _RATED_SUPPLY_C, _RATED_OUTDOOR_C = 35.0, 2.0
 # 1 / COP at the rating point, then its rise per kelvin of supply and of outdoor cold. These give
 # COP 4.0 at 7/35 °C, 2.9 at −7/35 °C and 3.1 at 7/45 °C, typical of air-to-water inverters.
 _INVERSE_COP = (0.285, 0.007, 0.007)
+# How far units differ in those three.
 _SIGMA = (0.1, 0.002, 0.002)
+# The same for what the load adds to 1 / COP at the usual output, and for the share of fan and pump.
+_LOAD_SIGMA = 0.03
+# The scatter of a quarter hour's 1 / COP about the fit. The paper preset trusts the meter less.
+_NOISE, _PAPER_NOISE = 0.04, 0.1
+# No air-to-water unit has a COP above about 8.
 _MIN_INVERSE_COP = 0.12
+# At most this share of the usual electricity is put down to the load, or to fan and pump.
+_MAX_LOAD_SHARE = 0.3
 # The planner may ask for this much more than was ever seen, so that it finds the real limit.
 _HEADROOM = 1.2
-# Of a new peak, about what is left after defrosts and hot water.
+# Of a new peak, about what is left after defrosts.
 _SAFE_SHARE = 0.9
 
 
@@ -34,7 +44,7 @@ class HeatPumpModel:
 
     peak_kw: float = 6.0
     low_kw: float = 2.0
-    # Of the peak, what it keeps up when asked for everything, defrosts and hot water included.
+    # Of the peak, what it keeps up when asked for everything, defrosts included.
     sustained_share: float = _HEADROOM
     offset_k: float = 0.0
     fast_k_per_kw: float = 1.0
@@ -43,19 +53,30 @@ class HeatPumpModel:
     rated_inverse_cop: float = _INVERSE_COP[0]
     inverse_cop_per_supply_k: float = _INVERSE_COP[1]
     inverse_cop_per_cold_k: float = _INVERSE_COP[2]
+    # Those three hold at this output. 1 / COP rises with each kW more, and fan and pump draw a
+    # fixed power while the compressor runs.
+    usual_kw: float = 4.0
+    inverse_cop_per_kw: float = 0.0
+    fixed_kw: float = 0.0
     # The house's mean input per kelvin of lift: its size, whichever predictor is in use.
     input_per_k: float = 0.3
     peak_input: float = 6.0
     learned: bool = False
 
     def inverse_cop(self, supply_c: Array | float, outdoor_c: Array) -> Array:
-        """Electricity per unit of heat."""
+        """Electricity per unit of heat, at the usual output."""
         value = (
             self.rated_inverse_cop
             + self.inverse_cop_per_supply_k * (supply_c - _RATED_SUPPLY_C)
             + self.inverse_cop_per_cold_k * (_RATED_OUTDOOR_C - outdoor_c)
         )
         return np.asarray(np.maximum(value, _MIN_INVERSE_COP))
+
+    def unloaded_inverse_cop(self, supply_c: Array | float, outdoor_c: Array) -> Array:
+        """The same for the compressor alone, as its output nears zero."""
+        usual = self.inverse_cop(supply_c, outdoor_c)
+        extra = self.inverse_cop_per_kw * self.usual_kw + self.fixed_kw / self.usual_kw
+        return np.maximum(usual - extra, (1 - 2 * _MAX_LOAD_SHARE) * usual)
 
     def sink_c(self, room_c: float, lagged_heat_kw: float) -> float:
         """The supply temperature at which no heat would flow."""
@@ -74,7 +95,11 @@ class HeatPumpModel:
         return settings.heat_max_kw or _HEADROOM * self.peak_kw
 
     def after_step(self, heat_kw: float, flat_out: bool) -> HeatPumpModel:
-        """Learn the limit from a step spent at it. Otherwise, doubt it a little more."""
+        """Learn the limit from a step spent at it.
+
+        In other steps the limit drifts back to the peak, so that one frosty week does not hold
+        the plans down for the rest of the winter.
+        """
         if flat_out and np.isfinite(heat_kw):
             seen, rate = min(max(heat_kw / self.peak_kw, 0.0), 2.0), 0.03
         else:
@@ -82,8 +107,8 @@ class HeatPumpModel:
         share = self.sustained_share + rate * (seen - self.sustained_share)
         return replace(self, sustained_share=max(share, 0.5))
 
-    def refitted(self, history: History) -> HeatPumpModel:
-        """Learn from recent heating. Without any, keep what is known."""
+    def refitted(self, history: History, with_load: bool = False) -> HeatPumpModel:
+        """Learn from recent heating, or keep what is known. `with_load` fits part load too."""
         data = history.dataset()
         room_c = _row_mean(history.column("room_c"))
         total = data.inputs.sum(axis=1)
@@ -119,7 +144,7 @@ class HeatPumpModel:
             return model
         rise_k = history.column("supply_c") - room_c
         model = model._with_emitter(fill_gaps(heat_kw[:, None])[:, 0], running_kw, rise_k, running)
-        return model._with_cop(history, running)
+        return model._with_cop(history, running, with_load)
 
     def to_dict(self) -> dict[str, Any]:
         """The model as JSON values."""
@@ -156,21 +181,30 @@ class HeatPumpModel:
             lag_h=lag_h,
         )
 
-    def _with_cop(self, history: History, running: np.typing.NDArray[np.bool_]) -> HeatPumpModel:
+    def _with_cop(self, history: History, running: np.typing.NDArray[np.bool_], with_load: bool) -> HeatPumpModel:
         heat_kw = np.where(running, history.column("running_heat_kw"), np.nan)
         ratio = history.column("running_power_kw") / heat_kw
         # Anything else is a booster heater, or a meter that is not the heat pump's.
         plausible = (ratio > 0.08) & (ratio < 0.9)
         if plausible.sum() < _MIN_RUNNING_STEPS:
             return self
-        rated, per_supply, per_cold = fit_inverse_cop(
-            history, plausible, (_RATED_SUPPLY_C, _RATED_OUTDOOR_C), _INVERSE_COP, _SIGMA, 0.1
-        )
+        rating, usual_kw = (_RATED_SUPPLY_C, _RATED_OUTDOOR_C), float(heat_kw[plausible].mean())
+        if with_load:
+            prior = *_INVERSE_COP, 0.0, 0.0
+            sigma = *_SIGMA, _LOAD_SIGMA / usual_kw, _LOAD_SIGMA * usual_kw
+            fitted = fit_inverse_cop(history, plausible, (*rating, usual_kw), prior, sigma, _NOISE)
+        else:
+            fitted = fit_inverse_cop(history, plausible, rating, _INVERSE_COP, _SIGMA, _PAPER_NOISE)
+        rated, per_supply, per_cold, per_kw, fixed_kw = (*fitted, 0.0, 0.0)[:5]
+        most = _MAX_LOAD_SHARE * float(ratio[plausible].mean())
         return replace(
             self,
             rated_inverse_cop=rated,
             inverse_cop_per_supply_k=max(per_supply, 0.002),
             inverse_cop_per_cold_k=max(per_cold, 0.0),
+            usual_kw=usual_kw,
+            inverse_cop_per_kw=min(max(per_kw, 0.0), most / usual_kw),
+            fixed_kw=min(max(fixed_kw, 0.0), most * usual_kw),
         )
 
 
@@ -182,11 +216,17 @@ def fit_inverse_cop(
     sigma: Sequence[float],
     noise: float,
 ) -> list[float]:
-    """1 / COP at `centre`, and its rise with supply, with cold and, given a third, with load."""
+    """1 / COP at `centre`, which is a supply, an outdoor temperature and maybe a heat output.
+
+    Then as many of these as `prior` has: its rise with supply, with cold and with output, and the
+    fixed electric load.
+    """
     names = ("supply_c", "outdoor_c", "running_heat_kw", "running_power_kw")
-    values = np.column_stack([history.column(name)[known] for name in names])
-    causes = (values[:, : len(centre)] - centre) * (1, -1, 1)[: len(centre)]
-    rows, ratio = np.column_stack([np.ones(len(values)), causes]), values[:, 3] / values[:, 2]
+    supply_c, outdoor_c, heat_kw, power_kw = (history.column(name)[known] for name in names)
+    causes = [np.ones(len(heat_kw)), supply_c - centre[0], centre[1] - outdoor_c]
+    if len(centre) > 2:
+        causes += [heat_kw - centre[2], 1 / heat_kw - 1 / centre[2]]
+    rows, ratio = np.column_stack(causes[: len(prior)]), power_kw / heat_kw
     return list(ridge(rows / noise, ratio / noise, np.array(prior), np.array(sigma)).tolist())
 
 

@@ -16,6 +16,9 @@ from ..settings import Settings
 from ..signals import Outlook
 from ..units import Array
 
+# Even a step that hot water is sure to take keeps this share, so that its heat stays determined.
+_LEAST_AVAILABLE = 0.1
+
 
 @dataclass(frozen=True, kw_only=True)
 class PlanContext:
@@ -35,10 +38,23 @@ class PlanContext:
     stage_weights: Array
     block_starts: tuple[int, ...] | None
     previous: Plan | None
-    balance_kh: Array | float = 0.0  # (zones,)
+    balance_kh: Array | float = 0.0  # (zones,): where each account is heading
     # For a nonlinear model: the inputs near which `prediction` holds, and how to get another.
     around: Array | float = 0.0
     predict_near: Callable[[Array], Prediction] | None = None
+
+    @property
+    def available(self) -> Array:
+        """The (N,) share of each step that hot water leaves to the rooms."""
+        if (taken := self.outlook.tank_share) is None:
+            return np.ones(len(self.stage_weights))
+        return np.maximum(1 - taken, _LEAST_AVAILABLE)
+
+    @property
+    def allowed_kw(self) -> Array:
+        """The (N,) limit of a quiet mode, a lock-out or the grid; infinite where there is none."""
+        limit_kw = self.outlook.max_heat_kw
+        return np.full(len(self.stage_weights), np.inf) if limit_kw is None else limit_kw
 
     def outputs(self) -> tuple[Array, Array, Array, Array]:
         """Free response, gain and bounds: each zone's comfort, then each floor with a limit."""

@@ -6,6 +6,8 @@ chose ρ = 5. One α then behaves alike in any house and any currency.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..learning.heat_pump import HeatPumpModel
@@ -16,8 +18,11 @@ from ..signals import Outlook
 from ..units import STEP_H, STEP_S, Array
 from .context import PlanContext
 
+# The heat loss of the paper's house.
 _REFERENCE_KW_PER_K = 0.3
+# A pretend price holds for this long, about the time that a floor takes to answer.
 _PROBE_BLOCK_S = 3 * 3600
+# It is this far from the real one: enough to move heat, too little to beat a real tariff.
 _PROBE_DEPTH = 0.15
 
 
@@ -39,8 +44,23 @@ def stage_weights(
     return weights
 
 
+def cheap_tier(context: PlanContext) -> tuple[Array, Array] | None:
+    """The (N,) electric power that is cheaper than the rest, and how much lower its weight is."""
+    outlook, tuning = context.outlook, context.settings.tuning
+    prices, cheap = outlook.price_per_kwh, outlook.cheap_price_per_kwh
+    if prices is None or cheap is None or outlook.cheap_kw is None or not prices.any():
+        return None
+    cheap_kw = np.nan_to_num(outlook.cheap_kw, posinf=1e3).clip(0.0)
+    # A first tier that is dearer than the second would not be convex, and is left out.
+    saving = np.where(cheap_kw > 0, np.nan_to_num(prices - cheap).clip(0.0), 0.0)
+    if tuning.objective is Objective.HEAT or not saving.any():
+        return None
+    unit = stage_weights(tuning, replace(outlook, price_per_kwh=None), context.heat_pump, probing=False)
+    return cheap_kw, unit * saving / np.abs(prices).mean()
+
+
 def stage_cost(context: PlanContext) -> tuple[Array, Array | None]:
-    """The linear (N,) and quadratic (N, N) cost of one shared heat input.
+    """The linear (N,) and quadratic (N, N) cost of one shared heat input, as in the paper preset.
 
     Electricity is heat / COP. 1 / COP rises with the supply temperature, and that rises with
     the heat of this step and of the hours before, which makes the cost a convex quadratic.

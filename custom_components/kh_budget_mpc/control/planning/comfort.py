@@ -1,0 +1,82 @@
+"""The bounds that a plan is held to, and how firmly."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..settings import Settings
+from ..signals import Outlook
+from ..units import STEPS_PER_HOUR, Array
+from .builder import Builder
+from .context import PlanContext
+
+# Shifted bounds leave at least this much room between them.
+_MIN_BAND_K = 0.5
+# The rescue heats at 40 °C or more, so no plan may come near the temperature that starts it.
+_ABOVE_SAFETY_K = 0.5
+# The price of a Kh is lowest from the first balance up, and highest from the second down. Between
+# them δ already stands near −ε, so only the price is left to repay a debt with.
+_CHEAPEST_FROM_KH = 0.4
+_DEAREST_FROM_KH = -1.0
+# A bound that climbs by more than this in a step is a scheduled rise, not the ramp before a return.
+_RISE_K = 0.25
+# For this long after a rise, the house is to be really warm.
+_PUNCTUAL_STEPS = 2 * STEPS_PER_HOUR
+
+
+def adapted_bounds_c(settings: Settings, outlook: Outlook, delta_k: Array) -> tuple[Array, Array]:
+    """The (N, zones) lower and upper bounds, shifted by δ."""
+    counted = np.array([zone.count_upper for zone in settings.zones])
+    nominal_c = outlook.upper_c[1:]
+    lower_c = outlook.lower_c[1:] - delta_k
+    upper_c = nominal_c + np.where(counted, delta_k, np.minimum(delta_k, 0.0))
+    if settings.tuning.bounds.kept_safe:
+        # Where margins would cross the bounds, the upper one gives way first.
+        ceiling_c = np.maximum(nominal_c - _MIN_BAND_K, outlook.lower_c[1:])
+        lower_c = np.minimum(lower_c, ceiling_c)
+        lower_c = np.maximum(lower_c, settings.safety_c + _ABOVE_SAFETY_K)
+        upper_c = np.maximum(upper_c, np.minimum(lower_c + _MIN_BAND_K, nominal_c))
+        upper_c = np.maximum(upper_c, lower_c)
+    return lower_c, upper_c
+
+
+def firm_lower_c(context: PlanContext) -> Array:
+    """The (N, zones) bound that is held with the full ρ.
+
+    It is the deepest relaxation, but never near the safety temperature, and around a scheduled
+    rise it is the adapted bound. A bound that rises because the sun sets is no such rise.
+    """
+    settings, outlook, adapted_c = context.settings, context.outlook, context.lower_c
+    deepest_c = outlook.lower_c[1:] - [zone.max_relaxation_k for zone in settings.zones]
+    deepest_c = np.maximum(deepest_c, settings.safety_c + _ABOVE_SAFETY_K)
+    firm_c: Array = np.minimum(deepest_c, adapted_c)
+    for step, z in np.argwhere(np.diff(outlook.wished_lower_c, axis=0) > _RISE_K):
+        # Arriving a step early leaves time to make up for a defrost.
+        early, after = slice(max(step - 1, 0), step), slice(step, step + _PUNCTUAL_STEPS)
+        firm_c[early, z] = np.maximum(firm_c[early, z], adapted_c[step, z])
+        firm_c[after, z] = np.maximum(firm_c[after, z], adapted_c[after, z])
+    return firm_c
+
+
+def hold_comfort(
+    builder: Builder, context: PlanContext, name: str, delivered: Array, *, eased: bool
+) -> None:
+    """Bound each zone's comfort, then each limited floor. Call this before any other bound.
+
+    `delivered` is the (N,) share of the input `name` that reaches the house.
+
+    At the full ρ, every flicker is answered with a burst of heat at any price and COP, to save Kh
+    that the budget has to spare. So with `eased`, only the firm bound gets it. The adapted bound
+    gets a share, which is the price of a Kh: it rises as the account heads for debt.
+    """
+    free_c, gain, lower_c, upper_c = context.outputs()
+    gain = gain * delivered[:, None]
+    tuning, rooms = context.settings.tuning, slice(len(context.settings.zones))
+    if not (eased and tuning.eased_slack_share < 1 and tuning.budget_feedback):
+        builder.bound(free_c, {name: gain}, lower_c, upper_c)
+        return
+    lower_c[:, rooms] = firm_lower_c(context)
+    builder.bound(free_c, {name: gain}, lower_c, upper_c)
+    ease = np.interp(context.balance_kh, (_DEAREST_FROM_KH, _CHEAPEST_FROM_KH), (0.0, 1.0))
+    share = tuning.eased_slack_share**ease
+    builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, context.lower_c, share=share)
