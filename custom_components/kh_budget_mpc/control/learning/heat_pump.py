@@ -181,7 +181,9 @@ class HeatPumpModel:
             lag_h=lag_h,
         )
 
-    def _with_cop(self, history: History, running: np.typing.NDArray[np.bool_], with_load: bool) -> HeatPumpModel:
+    def _with_cop(
+        self, history: History, running: np.typing.NDArray[np.bool_], with_load: bool
+    ) -> HeatPumpModel:
         heat_kw = np.where(running, history.column("running_heat_kw"), np.nan)
         ratio = history.column("running_power_kw") / heat_kw
         # Anything else is a booster heater, or a meter that is not the heat pump's.

@@ -29,7 +29,10 @@ def adapted_bounds_c(settings: Settings, outlook: Outlook, delta_k: Array) -> tu
     counted = np.array([zone.count_upper for zone in settings.zones])
     nominal_c = outlook.upper_c[1:]
     lower_c = outlook.lower_c[1:] - delta_k
-    upper_c = nominal_c + np.where(counted, delta_k, np.minimum(delta_k, 0.0))
+    # An upper bound that costs no Kh needs no margin for the hours ahead, which would only take
+    # away the room to store heat in.
+    uncounted_k = delta_k[:1] if settings.tuning.bounds.kept_safe else delta_k
+    upper_c = nominal_c + np.where(counted, delta_k, np.minimum(uncounted_k, 0.0))
     if settings.tuning.bounds.kept_safe:
         # Where margins would cross the bounds, the upper one gives way first.
         ceiling_c = np.maximum(nominal_c - _MIN_BAND_K, outlook.lower_c[1:])

@@ -129,12 +129,14 @@ def allow_for_idling(builder: Builder, context: PlanContext, available: Array) -
     """
     if (idle_c := context.outlook.idle_supply_c) is None:
         return
+    lowest_c = np.where(np.isnan(idle_c), -np.inf, idle_c - _IDLE_SAG_K)
+    if (lowest_c <= context.lower_c.min(axis=1)).all():
+        return
     free_c, gain, lower_c, _ = context.outputs()
+    if (free_c >= lower_c).all():
+        return
     rooms, flow = slice(len(context.settings.zones)), Flow.of(context)
     unheated_c = free_c[:, rooms].mean(axis=1) + flow.above_room_k
-    lowest_c = np.nan_to_num(idle_c - _IDLE_SAG_K, nan=-np.inf)
-    if (free_c >= lower_c).all() or (lowest_c <= context.lower_c.min(axis=1)).all():
-        return
     per_kw = (gain[:, rooms, :, 0].mean(axis=1) + flow.slow_k_per_kw) * available
     per_kw += context.heat_pump.fast_k_per_kw * np.eye(len(available))
     gains = {"heat": per_kw[:, None, :, None]}

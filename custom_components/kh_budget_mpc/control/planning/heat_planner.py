@@ -16,7 +16,7 @@ from .electricity import Electricity, allow_for_idling
 from .objectives import stage_cost
 from .qp import QuadraticProgram, Solution, solve
 from .sequential import solve_sequentially
-from .warmth import put_warmth_first
+from .warmth import solve_warmth_first
 
 # A run at the highest flow temperature lasts long enough for about this share of the emitters'
 # slow warming.
@@ -38,17 +38,26 @@ class HeatPlanner:
 
     def plan(self, context: PlanContext) -> Plan:
         """The cheapest heat within the adapted bounds; raises SolveError."""
-        problem, first = self._problem(context), None
-        available = context.available[:, None]
+        problem, available = self._problem(context), context.available[:, None]
+        settled = None
         if (predict_near := context.predict_near) is not None:
-            problem, first = solve_sequentially(
+            problem, settled = solve_sequentially(
                 lambda inputs: self._problem(
                     replace(context, prediction=predict_near(inputs[:, :1] * available))
                 ),
                 _admissible(problem, context.around / available),
             )
-        self.last_problem = problem
-        solution = put_warmth_first(problem, first or solve(problem), self._solve, self._settings)
+
+        def solved(program: QuadraticProgram, near: Array | None) -> Solution:
+            self.last_problem = program
+            # A nonlinear model's answer stands for as long as no upper bound is in its way.
+            if settled is not None and (
+                program is problem or (settled.outputs_c <= problem.upper_c).all()
+            ):
+                return settled
+            return solve(program, near)
+
+        solution = solve_warmth_first(problem, solved, self._settings, context.lower_c)
         heat_kw = solution.inputs[:, 0]
         return Plan(
             start_s=context.outlook.start_s,
@@ -76,16 +85,6 @@ class HeatPlanner:
         if tuning.learning.physical:
             allow_for_idling(builder, context, available)
         return builder.build(tuning.slack_weight, context.block_starts)
-
-    def _solve(self, problem: QuadraticProgram, flat: bool) -> Solution:
-        if flat:
-            # Steps that hot water takes give less heat, and so must cost less.
-            strength = np.abs(np.einsum("iyiu->iu", problem.gain))
-            cost = strength * np.abs(problem.linear_cost[:, 0]).sum() / (strength.sum() + 1e-12)
-            cost[:, 1:] = problem.linear_cost[:, 1:]
-            problem = replace(problem, linear_cost=cost)
-        self.last_problem = problem
-        return solve(problem)
 
     def _max_kw(self, context: PlanContext) -> Array:
         """In each step, by the heat pump's size, the highest flow and any limit of the hour."""

@@ -55,7 +55,9 @@ def cheap_tier(context: PlanContext) -> tuple[Array, Array] | None:
     saving = np.where(cheap_kw > 0, np.nan_to_num(prices - cheap).clip(0.0), 0.0)
     if tuning.objective is Objective.HEAT or not saving.any():
         return None
-    unit = stage_weights(tuning, replace(outlook, price_per_kwh=None), context.heat_pump, probing=False)
+    unit = stage_weights(
+        tuning, replace(outlook, price_per_kwh=None), context.heat_pump, probing=False
+    )
     return cheap_kw, unit * saving / np.abs(prices).mean()
 
 

@@ -85,8 +85,8 @@ class Solution:
     objective: float
 
 
-def solve(problem: QuadraticProgram) -> Solution:
-    """Solve the problem, or raise SolveError."""
+def solve(problem: QuadraticProgram, near: Array | None = None) -> Solution:
+    """Solve the problem, or raise SolveError. Inputs `near` the answer only make that faster."""
     steps, outputs, _, inputs = problem.gain.shape
     gain, linear, quadratic = problem.gain, problem.linear_cost, problem.quadratic_cost
     lower_k, upper_k = problem.lower_c - problem.free_c, problem.upper_c - problem.free_c
@@ -109,7 +109,7 @@ def solve(problem: QuadraticProgram) -> Solution:
         quadratic=quadratic,
         input_max=input_max.ravel(),
         limits=problem.limit_rows(),
-    ).optimum()
+    ).optimum(np.zeros(linear.size) if near is None else near[starts].ravel())
     planned = np.repeat(moves.reshape(-1, inputs), lengths, axis=0)
     return Solution(planned, problem.outputs_c(planned), objective)
 
@@ -127,13 +127,14 @@ class _Condensed:
     input_max: Array
     limits: tuple[Array, Array]
 
-    def optimum(self) -> tuple[Array, float]:
+    def optimum(self, near: Array) -> tuple[Array, float]:
         """Solve without the rows that are unlikely to matter, and again if one of them did."""
         numbers = self.gain.sum() + self.linear.sum() + self.input_max.sum()
         numbers += 0.0 if self.quadratic is None else self.quadratic.sum()
         if not np.isfinite(numbers + self.lower_k.max(initial=0) + self.upper_k.min(initial=0)):
             raise SolveError("the prediction, the bounds or the prices are not finite")
-        rows = (self.lower_k > np.minimum(self.gain, 0) @ self.input_max) | (self.upper_k < 0)
+        rows = self.lower_k > np.minimum(self.gain, 0) @ self.input_max
+        rows |= self.upper_k < self.gain @ near
         moves, objective = self._solve(rows)
         if (self.gain @ moves > self.upper_k)[~rows].any():
             return self._solve(rows | np.isfinite(self.upper_k))

@@ -1,4 +1,4 @@
-"""Settles a conflict between a cold night and a warm afternoon."""
+"""Keeps our heat from overheating a room, without trading a cold night for a cooler afternoon."""
 
 from __future__ import annotations
 
@@ -6,41 +6,56 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..settings import Settings
+from ..units import STEPS_PER_HOUR, Array
 from .qp import QuadraticProgram, Solution
 
-# Both bounds must be missed by this much; less is the give of a soft bound.
-_CONFLICT_K = 0.05
+# Heat for a higher bound may have to start this long before it, in a heated floor.
+_PREHEAT_STEPS = 8 * STEPS_PER_HOUR
+# In a band too narrow to have a lower half, a room counts as cool up to this far above its bound.
+_COOL_K = 0.3
+# Where a room is too warm anyway, it may get this much warmer. Otherwise a sunny afternoon would
+# forbid buying any of the night's heat an hour earlier or later.
+_LEEWAY_K = 0.4
 
-# Solves a program, at a flat price if the flag is set.
-Solver = Callable[[QuadraticProgram, bool], Solution]
+# Solves a program, given inputs that are likely to be near the answer, or None.
+Solver = Callable[[QuadraticProgram, Array | None], Solution]
 
 
-def put_warmth_first(
-    program: QuadraticProgram, solution: Solution, solve: Solver, settings: Settings
+def solve_warmth_first(
+    program: QuadraticProgram, solve: Solver, settings: Settings, lower_c: Array
 ) -> Solution:
-    """An upper bound that does not count gives way to the sun, and to a cold room's heat.
+    """An upper bound that does not count gives way to the sun, and to a cool room's heat.
 
     The night's heat adds a little to a sunny afternoon, and a shared circuit warms every room.
-    Neither justifies a cold room. So we find the least heat that holds the lower bounds, drop
-    what of it would go into a house that is already too warm, and lift the upper bound to where
-    the rest takes it. Without that drop, a night that cannot be held would have us heat flat out
-    all evening.
+    Neither justifies a cold room. So we plan without that bound first, and keep only the heat that
+    goes to a room in the lower half of its band. The bound gives way where that heat and the sun
+    pass it. Heat for a room that is already warm, be it cheap or stored against a night that the
+    heat pump cannot hold, moves no bound. `lower_c` are the zones' (N, zones) adapted bounds.
     """
-    rooms = slice(len(settings.zones))
     yielding = [z for z, zone in enumerate(settings.zones) if not zone.count_upper]
-    too_warm = (solution.outputs_c - program.upper_c)[:, yielding] > _CONFLICT_K
-    too_cold = program.lower_c - solution.outputs_c > _CONFLICT_K
-    if not (settings.tuning.account.warmth_first and too_warm.any() and too_cold.any()):
-        return solution
+    if not (settings.tuning.account.warmth_first and yielding):
+        return solve(program, None)
     upper_c = program.upper_c.copy()
     upper_c[:, yielding] = np.inf
-    least = solve(replace(program, upper_c=upper_c.copy()), True)
-    welcome = least.outputs_c[:, rooms] < program.upper_c[:, rooms]
+    unbounded = solve(replace(program, upper_c=upper_c.copy()), None)
+    if (unbounded.outputs_c <= program.upper_c).all():
+        return unbounded
+
+    rooms = slice(len(settings.zones))
+    padded_c = np.pad(lower_c, ((0, _PREHEAT_STEPS), (0, 0)), mode="edge")
+    coming_c = sliding_window_view(padded_c, _PREHEAT_STEPS + 1, axis=0).max(axis=2)
+    middle_c = np.maximum((coming_c + program.upper_c[:, rooms]) / 2, coming_c + _COOL_K)
+    cool = unbounded.outputs_c[:, rooms] < middle_c
     # A room with a valve has an input of its own. Otherwise any one room can call for the heat.
-    inputs = least.inputs * welcome.any(axis=1, keepdims=True)
+    needed = unbounded.inputs * cool.any(axis=1, keepdims=True)
     if settings.heat_pump.has_valves:
-        inputs[:, rooms] *= welcome
-    upper_c[:, yielding] = np.maximum(program.upper_c, program.outputs_c(inputs))[:, yielding]
-    return solve(replace(program, upper_c=upper_c), False)
+        needed[:, rooms] *= cool
+    anyway_c = program.outputs_c(needed)
+    lifted_c = np.where(anyway_c > program.upper_c, anyway_c + _LEEWAY_K, program.upper_c)
+    upper_c[:, yielding] = lifted_c[:, yielding]
+    if (unbounded.outputs_c <= upper_c).all():
+        return unbounded
+    return solve(replace(program, upper_c=upper_c), unbounded.inputs)

@@ -8,16 +8,23 @@ from ...results import Plan
 from ...settings import Objective, Settings
 from ...units import STEP_H, STEP_S, Array
 from ..builder import Builder
+from ..comfort import hold_comfort
 from ..context import PlanContext
+from ..objectives import cheap_tier
 from ..qp import QuadraticProgram, Solution
-from ..warmth import put_warmth_first
+from ..warmth import solve_warmth_first
 from .hydraulics import cop_lines, fit_cop, fit_cop_with_load, loop_kw_per_k, typical_kw_per_k
 from .problem import MAIN_LOOP_SHARE, MIN_LIFT_K, ValveProblem
 from .sqp import solve
 
+# A smaller drive is the solver's rounding, and opens no valve.
 _SHUT_BELOW_K = 0.02
+# Stands in for the supply temperature while the compressor rests.
+_USUAL_SUPPLY_C = 35.0
 # An input that is no loop gets a sink so cold that it never asks anything of the supply.
 _NO_SINK_C = -1000.0
+# Stands in for a limit of zero, which would leave the solver no interior to start from.
+_NO_HEAT_KW = 0.001
 
 
 def sink_states(settings: Settings) -> list[int]:
@@ -39,25 +46,21 @@ class ValvePlanner:
 
     def plan(self, context: PlanContext) -> Plan:
         """The cheapest drives within the adapted bounds; raises SolveError."""
-        free_c, gain, lower_c, upper_c = context.outputs()
-        builder = Builder({"drive": np.full(gain.shape[2:], np.inf)})
-        builder.bound(free_c, {"drive": gain}, lower_c, upper_c)
+        kw_per_k, available = self._loops(context), context.available
+        builder = self._builder(context, kw_per_k)
         program = builder.build(self._settings.tuning.slack_weight, context.block_starts)
-        kw_per_k = self._loops(context)
-        guess_k = _guess_k(context, program)
 
-        def solved(program: QuadraticProgram, flat: bool) -> Solution:
-            nonlocal guess_k
-            self.last_problem = self._problem(context, program, kw_per_k, guess_k, flat)
+        def solved(program: QuadraticProgram, near: Array | None) -> Solution:
+            guess_k = _guess_k(context, program) if near is None else near[program.blocks[0]]
+            self.last_problem = self._problem(context, program, kw_per_k, guess_k)
             found = solve(self.last_problem)
-            guess_k = found.drive_k
-            inputs = np.repeat(guess_k, program.blocks[1], axis=0)
+            inputs = np.repeat(found.drive_k, program.blocks[1], axis=0)
             return Solution(inputs, program.outputs_c(inputs), found.objective)
 
-        solution = put_warmth_first(program, solved(program, False), solved, self._settings)
+        solution = solve_warmth_first(program, solved, self._settings, context.lower_c)
         drive_k = solution.inputs[:, builder.columns["drive"]]
         drive_k[drive_k < _SHUT_BELOW_K] = 0.0
-        states_c = context.prediction.states_c(drive_k)
+        states_c = context.prediction.states_c(drive_k * available[:, None])
         sinks_c = np.vstack([context.past.states_c[-1], states_c[:-1]])[:, self._sinks]
         supply_c = self._supply_c(context, drive_k, sinks_c, kw_per_k)
         lift_k = np.maximum(supply_c[:, None] - sinks_c, MIN_LIFT_K)
@@ -73,6 +76,23 @@ class ValvePlanner:
             duty=np.minimum(drive_k / lift_k, 1.0),
         )
 
+    def _builder(self, context: PlanContext, kw_per_k: Array) -> Builder:
+        """The drives, which hold while hot water leaves the compressor to us, and their bounds."""
+        steps, pump = len(context.stage_weights), context.heat_pump
+        inputs = {"drive": np.full((steps, len(kw_per_k)), np.inf)}
+        if (tier := cheap_tier(context)) is None:
+            builder = Builder(inputs)
+        else:
+            # The heat that the cheap power gives at the usual COP earns the difference in price.
+            supply_c = np.nan_to_num(context.history.column("supply_c")[-1], nan=_USUAL_SUPPLY_C)
+            inverse_cop = pump.inverse_cop(supply_c, context.outlook.outdoor_c)
+            builder = Builder(inputs | {"cheap": (tier[0] / inverse_cop)[:, None]})
+            builder.limit({"cheap": 1.0, "drive": -kw_per_k}, 0.0)
+            per_kw = tier[1] * context.available * inverse_cop / pump.rated_inverse_cop
+            builder.cost("cheap", -(per_kw * len(kw_per_k) / kw_per_k.mean())[:, None])
+        hold_comfort(builder, context, "drive", context.available, eased=False)
+        return builder
+
     def _loops(self, context: PlanContext) -> Array:
         """Each loop's heat per kelvin of drive. As printed, all are alike."""
         if (learned := loop_kw_per_k(context.history)) is not None:
@@ -87,7 +107,6 @@ class ValvePlanner:
         program: QuadraticProgram,
         kw_per_k: Array,
         guess_k: Array | None,
-        flat: bool,
     ) -> ValveProblem:
         """The program by blocks, with the supply temperature and the cost of heat added."""
         tuning, limits = self._settings.tuning, self._settings.heat_pump
@@ -112,8 +131,7 @@ class ValvePlanner:
         # A negative price pays for heat, but must not reward making it badly.
         offset = np.where(weight < 0, offset + slope * limits.supply_min_c, offset)
         slope = np.where(weight < 0, 0.0, slope)
-        if flat:
-            weight = np.full_like(weight, np.abs(weight) @ lengths / lengths.sum())
+        allowed_kw = np.maximum(np.minimum.reduceat(context.allowed_kw, starts), _NO_HEAT_KW)
         limit_rows, limit_max = program.limit_rows()
         return ValveProblem(
             free_c=(program.free_c[ends] * scale).ravel(),
@@ -127,7 +145,7 @@ class ValvePlanner:
             weight=weight * lengths / kw_per_k.mean(),
             cop_offset=offset,
             cop_slope=slope,
-            heat_max_kw=np.full(len(starts), max_kw or np.inf),
+            heat_max_kw=np.minimum(max_kw or np.inf, allowed_kw),
             supply_min_c=limits.supply_min_c,
             supply_max_c=limits.supply_max_c,
             inverse_cop_per_kw=self._inverse_cop_per_kw,
@@ -140,7 +158,7 @@ class ValvePlanner:
 
     def _costs(self, context: PlanContext) -> tuple[Array, Array, Array]:
         """For each step: the weight of a kelvin of drive, and the COP's offset and slope."""
-        tuning, weights = self._settings.tuning, context.stage_weights
+        tuning, weights = self._settings.tuning, context.stage_weights * context.available
         if tuning.learning.physical:
             # Each zone pays for its own slack, so each is scaled to the reference house.
             weights = weights * len(self._sinks)
