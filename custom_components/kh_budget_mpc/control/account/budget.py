@@ -8,9 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..packing import finite, pack, unpack
-from ..units import STEP_H, STEPS_PER_DAY, Array
+from ..units import STEP_H, STEPS_PER_DAY, STEPS_PER_HOUR, Array
 
 WEEK_STEPS = 7 * STEPS_PER_DAY
+# About how long a heated floor takes to answer.
+_REACTION_STEPS = 4 * STEPS_PER_HOUR
+# Beyond this, a higher price for each Kh repays a debt more cheaply than a wider margin.
+_WIDEST_MARGIN_K = 0.8
 _SPENT, _ALPHA, _EXCUSED = range(3)
 
 
@@ -24,6 +28,16 @@ def expected_kh(outside_k: Array, scatter_k: float) -> float:
     # A logistic error, whose scale is √3 / π of its deviation, has this mean excess over zero.
     scale_k = max(0.55 * scatter_k, 1e-6)
     return STEP_H * scale_k * float(np.logaddexp(0.0, outside_k / scale_k).sum())
+
+
+def margin_k(epsilon_k: Array) -> Array:
+    """The part of the (N, zones) ε that is worth a margin, given that we plan again every step.
+
+    Later plans see a far error coming and correct it. The largest errors come with the sun, in a
+    room far above its bound. A margin for either would store heat against a cold that never comes.
+    """
+    near_k = epsilon_k[np.minimum(np.arange(len(epsilon_k)), _REACTION_STEPS - 1)]
+    return np.asarray(np.minimum(near_k, np.maximum(epsilon_k[0], _WIDEST_MARGIN_K)))
 
 
 def bound_shift_k(

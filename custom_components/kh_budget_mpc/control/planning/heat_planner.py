@@ -57,7 +57,7 @@ class HeatPlanner:
                 return settled
             return solve(program, near)
 
-        solution = solve_warmth_first(problem, solved, self._settings, context.lower_c)
+        solution = solve_warmth_first(problem, solved, self._settings, context.outlook.lower_c[1:])
         heat_kw = solution.inputs[:, 0]
         return Plan(
             start_s=context.outlook.start_s,

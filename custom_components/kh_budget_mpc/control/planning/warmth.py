@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ..settings import Settings
 from ..units import STEPS_PER_HOUR, Array
@@ -19,7 +20,10 @@ _COOL_K = 0.3
 # Where a room is too warm anyway, it may get this much warmer. Otherwise a sunny afternoon would
 # forbid buying any of the night's heat an hour earlier or later.
 _LEEWAY_K = 0.4
+# An input below this is the solver's rounding.
+_NONE = 0.01
 
+Mask = NDArray[np.bool_]
 # Solves a program, given inputs that are likely to be near the answer, or None.
 Solver = Callable[[QuadraticProgram, Array | None], Solution]
 
@@ -33,7 +37,7 @@ def solve_warmth_first(
     Neither justifies a cold room. So we plan without that bound first, and keep only the heat that
     goes to a room in the lower half of its band. The bound gives way where that heat and the sun
     pass it. Heat for a room that is already warm, be it cheap or stored against a night that the
-    heat pump cannot hold, moves no bound. `lower_c` are the zones' (N, zones) adapted bounds.
+    heat pump cannot hold, moves no bound. `lower_c` are the (N, zones) bounds before δ.
     """
     yielding = [z for z, zone in enumerate(settings.zones) if not zone.count_upper]
     if not (settings.tuning.account.warmth_first and yielding):
@@ -49,13 +53,20 @@ def solve_warmth_first(
     coming_c = sliding_window_view(padded_c, _PREHEAT_STEPS + 1, axis=0).max(axis=2)
     middle_c = np.maximum((coming_c + program.upper_c[:, rooms]) / 2, coming_c + _COOL_K)
     cool = unbounded.outputs_c[:, rooms] < middle_c
-    # A room with a valve has an input of its own. Otherwise any one room can call for the heat.
-    needed = unbounded.inputs * cool.any(axis=1, keepdims=True)
-    if settings.heat_pump.has_valves:
-        needed[:, rooms] *= cool
-    anyway_c = program.outputs_c(needed)
+    anyway_c = program.outputs_c(unbounded.inputs * _by_input(cool, program, settings))
     lifted_c = np.where(anyway_c > program.upper_c, anyway_c + _LEEWAY_K, program.upper_c)
     upper_c[:, yielding] = lifted_c[:, yielding]
-    if (unbounded.outputs_c <= upper_c).all():
+    # Soft bounds would let a cold enough night outweigh them, so too warm a room gets no heat.
+    wanted = _by_input(anyway_c[:, rooms] <= program.upper_c[:, rooms], program, settings)
+    input_max = np.where(wanted, program.input_max, 0.0)
+    if (unbounded.outputs_c <= upper_c).all() and (unbounded.inputs < input_max + _NONE).all():
         return unbounded
-    return solve(replace(program, upper_c=upper_c), unbounded.inputs)
+    return solve(replace(program, upper_c=upper_c, input_max=input_max), unbounded.inputs)
+
+
+def _by_input(rooms: Mask, program: QuadraticProgram, settings: Settings) -> Mask:
+    """The (N, U) inputs that serve these (N, zones) rooms: its own valve, or the shared heat."""
+    inputs = np.broadcast_to(rooms.any(axis=1, keepdims=True), program.input_max.shape).copy()
+    if settings.heat_pump.has_valves:
+        inputs[:, : rooms.shape[1]] = rooms
+    return inputs

@@ -57,7 +57,7 @@ class ValvePlanner:
             inputs = np.repeat(found.drive_k, program.blocks[1], axis=0)
             return Solution(inputs, program.outputs_c(inputs), found.objective)
 
-        solution = solve_warmth_first(program, solved, self._settings, context.lower_c)
+        solution = solve_warmth_first(program, solved, self._settings, context.outlook.lower_c[1:])
         drive_k = solution.inputs[:, builder.columns["drive"]]
         drive_k[drive_k < _SHUT_BELOW_K] = 0.0
         states_c = context.prediction.states_c(drive_k * available[:, None])
