@@ -129,6 +129,12 @@ class HeatPumpModel:
         if running.sum() < _MIN_RUNNING_STEPS:
             return model
         steady = running & (heat_kw > 0.9 * running_kw)
+        # A step with only a few minutes of running has no mean of its own, and looks steady.
+        if (
+            with_load
+            and (measured := steady & np.isfinite(history.column("running_heat_kw"))).any()
+        ):
+            steady = measured
         peak_kw, share = self._peak(heat_kw[running], self.peak_kw), self.sustained_share
         if self.learned and peak_kw > self.peak_kw:
             # A new peak shows what it can do for a while. Counting on more makes preheating late.

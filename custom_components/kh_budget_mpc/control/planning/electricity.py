@@ -8,7 +8,7 @@ import numpy as np
 
 from ..learning.predictors.base import toeplitz_gain
 from ..series import low_pass, low_pass_weights
-from ..units import STEPS_PER_DAY, Array
+from ..units import Array
 from .builder import Builder
 from .context import PlanContext
 from .end_value import replacement_cost, share_left
@@ -99,7 +99,7 @@ class Electricity:
         for name, start_kw in self._starts_kw.items():
             builder.limit({"heat": 1.0, name: -1.0}, start_kw)
 
-        need_kw = float(context.past.inputs[-2 * STEPS_PER_DAY :, 0].mean())
+        need_kw = float(context.past.inputs[:, 0].mean())
         slab = 2 * pump.inverse_cop_per_supply_k * pump.slow_k_per_kw
         first = (usual - paid + weights) / available * (self._unloaded + slab * need_kw / 2)
         rise = usual / available * (2 * self._per_kw2 + slab / 2)

@@ -12,7 +12,7 @@ from ..units import STEP_H, STEPS_PER_HOUR, Array
 
 # Stored heat may meet a sunny day and be of no use, so it is worth a little less than it saves.
 _USEFUL_SHARE = 0.9
-# Tomorrow's need may be any of these multiples of the last days'. That matters where
+# Tomorrow's need may be any of these multiples of the last week's. That matters where
 # the cheap hours are just enough, and a colder day would have to buy at the next rate.
 _NEEDS = np.linspace(0.6, 1.4, 9)
 # The rate at which a pulse of heat fades is read from the last hours of its response.
