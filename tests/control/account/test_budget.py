@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 from custom_components.kh_budget_mpc.control.account.budget import (
     Account,
     bound_shift_k,
+    expected_kh,
     violation_kh,
 )
 from custom_components.kh_budget_mpc.control.account.ledger import Ledger
 from custom_components.kh_budget_mpc.control.controller import Controller
+from custom_components.kh_budget_mpc.control.results import Plan
 from custom_components.kh_budget_mpc.control.settings import PAPER, PRODUCT, Settings, ZoneSettings
 from custom_components.kh_budget_mpc.control.signals import Excuse, Outlook, StepRecord
 
@@ -159,3 +161,42 @@ def test_the_week_forgets_what_is_older_and_survives_storage():
     copy = Account.from_dict(json.loads(json.dumps(account.to_dict())))
     assert copy.week() == pytest.approx((0.01, 0.03, 0))
     assert copy.to_dict() == account.to_dict()
+
+
+def planned(comfort_c):
+    rows = np.broadcast_to(comfort_c, 16)[:, None]
+    return Plan(
+        start_s=0,
+        inputs=rows,
+        heat_kw=rows[:, 0],
+        comfort_c=rows,
+        lower_c=rows,
+        upper_c=rows,
+        objective=0.0,
+    )
+
+
+@pytest.mark.parametrize(("tuning", "coming_kh"), [(PRODUCT, 16 * ALPHA_KH - 0.8), (PAPER, 0)])
+def test_eta_counts_what_the_plan_is_about_to_spend(tuning, coming_kh):
+    ledger = ledger_of(tuning)
+    balance_kh = live(ledger, 22, 50).balance_kh
+    for _ in range(60):
+        ledger.foresee(planned(20.8), outlook(), np.zeros(1))
+
+    assert ledger.accounts["room"].balance_kh == balance_kh
+    assert ledger.eta_kh[0] == pytest.approx(tuning.budget_gain * (balance_kh + coming_kh))
+
+
+def test_no_promise_of_a_warm_day_relaxes_the_bound_in_the_deepest_debt():
+    ledger = ledger_of()
+    live(ledger, 18, 96)
+    for _ in range(60):
+        ledger.foresee(planned(23), outlook(), np.zeros(1))
+    assert ledger.eta_kh[0] < 0
+
+
+@pytest.mark.parametrize("outside_k", [-0.3, 0.0, 0.3])
+def test_expected_kh_are_those_of_a_room_that_scatters_about_its_plan(outside_k):
+    errors_k = np.random.default_rng(0).normal(0, 0.2, 100_000)
+    mean_kh = 0.25 * np.maximum(outside_k + errors_k, 0).mean()
+    assert expected_kh(np.array([outside_k]), 0.2) == pytest.approx(mean_kh, abs=0.0015)
