@@ -50,9 +50,11 @@ def _solve(data: dict[str, Any], hub_plan: dict[str, Any] | None) -> dict[str, A
         result = {"objective": drives.objective, "first_inputs": drives.drive_k[0]}
     else:
         solution = planner.solve(planner.QuadraticProgram.from_dict(data["last_problem"]))
-        result = {"objective": solution.objective, "first_inputs": solution.inputs[0]}
+        result = {"objective": solution.objective, "first_inputs": solution.inputs[0, :1]}
         if hub_plan:
-            result["max_input_difference"] = np.abs(solution.inputs - hub_plan["inputs"]).max()
+            result["max_input_difference"] = np.abs(
+                solution.inputs[:, 0] - hub_plan["heat_kw"]
+            ).max()
     if hub_plan:
         result |= {
             "hub_objective": hub_plan["objective"],

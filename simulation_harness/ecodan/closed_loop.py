@@ -76,6 +76,7 @@ class ClosedLoop:
             outdoor_c=outdoor_c,
             ghi_w_m2=ghi_w_m2,
             lower_c=site.house.sun_allowance.lower_c(site.house.lower_c, ghi_w_m2)[:, None],
+            sunless_lower_c=np.full((steps + 1, 1), site.house.lower_c),
             upper_c=np.full((steps + 1, 1), UPPER_C),
             price_per_kwh=step_prices(site, self._tariff, start_s, steps),
         )

@@ -70,6 +70,13 @@ class Household:
         lower_c, upper_c = zip(*bounds, strict=True)
         return np.column_stack(lower_c), np.column_stack(upper_c)
 
+    def sunless_lower_c(self, zone_ids: Sequence[str], start_s: int, steps: int) -> Array | None:
+        """The lower bounds of `async_bounds` without the sun allowance; None if no zone has one."""
+        zones = [self.zone(zone_id) for zone_id in zone_ids]
+        if not any(zone.settings.sun.steps for zone in zones):
+            return None
+        return np.column_stack([zone.bounds(start_s, np.zeros(steps))[0] for zone in zones])
+
     def to_dict(self) -> dict[str, Any]:
         """JSON values, for the zones that still exist."""
         zones = self._entry.subentries

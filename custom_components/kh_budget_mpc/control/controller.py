@@ -9,9 +9,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .account.budget import bound_shift_k
+from .account.budget import bound_shift_k, margin_k
 from .account.ledger import Ledger
 from .account.watches import ShortfallWatch, SilenceWatch
+from .learning.hot_water_habit import HotWaterHabit
 from .learning.learner import Learner
 from .learning.margins import Margins
 from .learning.predictors.base import Model
@@ -19,6 +20,7 @@ from .measure.comfort import comfort_c, comfort_map
 from .measure.dataset import Dataset
 from .measure.history import History
 from .measure.stand_ins import Expectations, completed
+from .planning.comfort import adapted_bounds_c
 from .planning.context import PlanContext
 from .planning.heat_planner import HeatPlanner
 from .planning.intent import intent
@@ -35,8 +37,8 @@ _FINE_STEPS = 4 * STEPS_PER_HOUR
 # How long we plan on estimates before the heat pump's own control is the safer choice.
 _BLIND_STEPS = {Reason.ROOM_SENSOR_MISSING: 8, Reason.HEAT_SENSOR_MISSING: 24}
 _STALE_PLAN_STEPS = 4
-_MIN_BAND_K = 0.5
-_ABOVE_SAFETY_K = 0.5
+# A steered room misses its plan by about the one-hour error, whose ε is this many deviations.
+_DEVIATIONS = 2.3
 
 
 class Planner(Protocol):
@@ -67,6 +69,7 @@ class Controller:
         self._comfort_map = comfort_map(settings)
         self._expectations = Expectations(_PAST_STEPS)
         self._shortfall, self._silence = ShortfallWatch(), SilenceWatch()
+        self._hot_water = HotWaterHabit()
         self._plan: Plan | None = None
         self._booked_s: int | None = None
         self._issue_due = False
@@ -74,6 +77,8 @@ class Controller:
             self.history.load(stored["history"])
             self.ledger.load(stored["accounts"])
             self.learner.load(stored["learning"])
+            if "hot_water_habit" in stored:
+                self._hot_water.load(stored["hot_water_habit"])
             self._booked_s = None if stored["booked_s"] is None else int(stored["booked_s"])
 
     @property
@@ -91,6 +96,8 @@ class Controller:
     ) -> None:
         """Learn from past steps. `issued` holds the (N, 2) forecasts made at their starts."""
         self.history.merge(records)
+        for record in sorted(records, key=lambda record: record.end_s):
+            self._hot_water.observe(record)
         if len(self.history):
             self.learner.learn(self.history, issued)
 
@@ -106,6 +113,7 @@ class Controller:
         # Merging older ones would leave us planning from a stale last row.
         if not 0 <= self.history.end_s - record.end_s <= STEP_S:
             self.history.append(record)
+            self._hot_water.observe(record)
         else:
             self.history.merge([record])
         if self.learner.is_due(self.history.end_s):
@@ -124,6 +132,8 @@ class Controller:
         """δ for each horizon step and zone."""
         if not self.settings.tuning.budget_feedback:
             return np.zeros_like(epsilon_k)
+        if self.settings.tuning.bounds.rolling:
+            epsilon_k = margin_k(epsilon_k)
         limits_k = np.array([zone.max_relaxation_k for zone in self.settings.zones])
         return bound_shift_k(self.ledger.eta_kh, epsilon_k, limits_k)
 
@@ -134,6 +144,7 @@ class Controller:
             "accounts": self.ledger.to_dict(),
             "learning": self.learner.to_dict(),
             "booked_s": self._booked_s,
+            "hot_water_habit": self._hot_water.to_dict(),
         }
 
     def _comfort_now_c(self, past: Dataset) -> Array:
@@ -160,14 +171,15 @@ class Controller:
         common = fault if in_control else Excuse.NOT_IN_CONTROL
         excuses = [excuse or common for excuse in record.excuse or (None,) * past.zone_count]
         epsilon_k = self.margins.epsilon_k(self.settings.tuning.coverage)
-        self.ledger.book(now_c, outlook, excuses, epsilon_k[:_FINE_STEPS].max(axis=0), in_control)
+        self.ledger.book(now_c, outlook, excuses, margin_k(epsilon_k).max(axis=0), in_control)
 
         asked = 0.0 if self._plan is None else float(self._plan.inputs[0].sum())
         flat_out = self._plan is not None and self._plan.flat_out
-        if not any(excuses) and self.settings.tuning.learning.lifelong:
+        unhindered = not (any(excuses) or record.held_back or record.hot_water_share > 0)
+        if unhindered and self.settings.tuning.learning.lifelong:
             self.learner.heat_pump = self.learner.heat_pump.after_step(record.heat_kw, flat_out)
         self._shortfall.observe(
-            cold=cold and not any(excuses),
+            cold=cold and not (any(excuses) or record.held_back),
             flat_out=flat_out or asked > 0.85 * self.learner.heat_pump.peak_input,
             at_supply_limit=record.supply_c > self.settings.heat_pump.supply_max_c - 1.5,
             in_debt=any(account.overspent for account in self.ledger.accounts.values()),
@@ -206,6 +218,7 @@ class Controller:
             if (left := self._rest_of_plan(outlook.start_s)) is None:
                 return replace(decision, status=Status.FALLBACK, reason=Reason.SOLVE_FAILED)
             plan, status, reason = left, Status.DEGRADED, Reason.SOLVE_FAILED
+        self.ledger.foresee(plan, outlook, epsilon_k[:STEPS_PER_HOUR][-1] / _DEVIATIONS)
         weather = np.array([context.outlook.outdoor_c[0], context.outlook.ghi_w_m2[0]])
         expected_c = (
             context.prediction.free_c[0] + context.prediction.gain[0, :, 0] @ plan.inputs[0]
@@ -256,9 +269,12 @@ class Controller:
     ) -> PlanContext:
         tuning, pump = self.settings.tuning, self.learner.heat_pump
         weather = np.column_stack([outlook.outdoor_c, outlook.ghi_w_m2])
+        if outlook.tank_share is None and tuning.learning.lifelong:
+            usual = self._hot_water.share(outlook.start_s, len(weather))
+            outlook = replace(outlook, tank_share=usual)
         previous = self._rest_of_plan(outlook.start_s)
         around = previous.inputs if previous else np.zeros((len(weather), past.inputs.shape[1]))
-        lower_c, upper_c = self._adapted_bounds_c(outlook, delta_k)
+        lower_c, upper_c = adapted_bounds_c(self.settings, outlook, delta_k)
         block_starts = None
         if tuning.move_blocking:
             first = outlook.start_s // STEP_S
@@ -284,20 +300,6 @@ class Controller:
             previous=self._plan,
             balance_kh=np.array([account.trend_kh for account in self.ledger.accounts.values()]),
         )
-
-    def _adapted_bounds_c(self, outlook: Outlook, delta_k: Array) -> tuple[Array, Array]:
-        counted = np.array([zone.count_upper for zone in self.settings.zones])
-        nominal_c = outlook.upper_c[1:]
-        lower_c = outlook.lower_c[1:] - delta_k
-        upper_c = nominal_c + np.where(counted, delta_k, np.minimum(delta_k, 0.0))
-        if self.settings.tuning.bounds.kept_safe:
-            # Where margins would cross the bounds, the upper one gives way first.
-            ceiling_c = np.maximum(nominal_c - _MIN_BAND_K, outlook.lower_c[1:])
-            lower_c = np.minimum(lower_c, ceiling_c)
-            lower_c = np.maximum(lower_c, self.settings.safety_c + _ABOVE_SAFETY_K)
-            upper_c = np.maximum(upper_c, np.minimum(lower_c + _MIN_BAND_K, nominal_c))
-            upper_c = np.maximum(upper_c, lower_c)
-        return lower_c, upper_c
 
     def _rest_of_plan(self, start_s: int) -> Plan | None:
         """The last plan moved on to `start_s`, while it is fresh."""

@@ -93,6 +93,8 @@ class StepRecord:
     # A quiet mode, a lock-out or a thermostat held the heat back, so the step says nothing about
     # the heat pump's size.
     held_back: bool = False
+    # The share of the step in which hot water kept heat from the rooms.
+    hot_water_share: float = nan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,3 +116,17 @@ class Outlook:
     max_heat_kw: Array | None = None
     # The flow setpoint that stands while the plan wants no heat; NaN where the heat really stops.
     idle_supply_c: Array | None = None
+    # (N,): the share of each step in which the tank has the compressor. Without it, the runs are
+    # expected at their usual times.
+    tank_share: Array | None = None
+    # (N,): so much electric power costs the cheap price, as solar surplus does. The rest costs
+    # `price_per_kwh`.
+    cheap_kw: Array | None = None
+    cheap_price_per_kwh: Array | None = None
+    # Like `lower_c`, but before the sun allowance lowers it. None where there is no allowance.
+    sunless_lower_c: Array | None = None
+
+    @property
+    def wished_lower_c(self) -> Array:
+        """The lower bound as the household set it, whatever the sun does."""
+        return self.lower_c if self.sunless_lower_c is None else self.sunless_lower_c

@@ -121,6 +121,7 @@ class Forecaster:
             ghi_w_m2=ghi_w_m2,
             lower_c=lower_c,
             upper_c=upper_c,
+            sunless_lower_c=self._comfort.sunless_lower_c(self._zone_ids, start_s, steps),
             price_per_kwh=self._tariff.shifted(prices.per_kwh if prices else None, start_s, steps),
         )
 

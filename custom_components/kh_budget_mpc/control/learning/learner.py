@@ -79,7 +79,7 @@ class Learner:
         self._data_steps = int(complete.sum())
         six_hours_s = 6 * _HOUR_S
         if not self._ready or data.end_s // six_hours_s != self._learned_s // six_hours_s:
-            self.heat_pump = self.heat_pump.refitted(history)
+            self.heat_pump = self.heat_pump.refitted(history, self._tuning.learning.physical)
         self._learned_s = data.end_s
         if self._rolling:
             recent = data.window(-2 * self._tuning.horizon_steps)

@@ -153,6 +153,7 @@ class Aggregator:
             power_kw=_mean([_space_power_kw(minute.sample) for minute in minutes]),
             drive_k=tuple(map(_mean, zip(*(minute.drives_k for minute in minutes), strict=True))),
             excuse=tuple(self._excuses),
+            hot_water_share=_mean([m.sample.activity is Activity.HOT_WATER for m in minutes]),
         )
 
 

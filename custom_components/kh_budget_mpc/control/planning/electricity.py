@@ -72,7 +72,7 @@ class Electricity:
         if self._dear is not None:
             starts_kw["dear"] = self._dear[0]
         self._starts_kw = starts_kw
-        return {name: self._max_kw[:, None] for name in starts_kw}
+        return dict.fromkeys(starts_kw, self._max_kw[:, None])
 
     def charge(self, builder: Builder, available: Array) -> None:
         """Add the costs. The compressor is ours for the (N,) `available` share of each step."""
