@@ -14,6 +14,10 @@ from .context import PlanContext
 _MIN_BAND_K = 0.5
 # The rescue heats at 40 °C or more, so no plan may come near the temperature that starts it.
 _ABOVE_SAFETY_K = 0.5
+# A spike in the price can push a light house this far through its firm bound.
+_NEAR_SAFETY_K = 2.0
+# So a firm bound that near is backed by one with this many times ρ.
+_SAFETY_SHARE = 50.0
 # The price of a Kh is lowest from the first balance up, and highest from the second down. Between
 # them δ already stands near −ε, so only the price is left to repay a debt with.
 _CHEAPEST_FROM_KH = 0.4
@@ -83,3 +87,6 @@ def hold_comfort(
     ease = np.interp(context.balance_kh, (_DEAREST_FROM_KH, _CHEAPEST_FROM_KH), (0.0, 1.0))
     share = tuning.eased_slack_share**ease
     builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, context.lower_c, share=share)
+    safe_c = context.settings.safety_c + _ABOVE_SAFETY_K
+    if lower_c[:, rooms].min() < safe_c + _NEAR_SAFETY_K:
+        builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, safe_c, share=_SAFETY_SHARE)

@@ -56,6 +56,11 @@ class PlanContext:
         limit_kw = self.outlook.max_heat_kw
         return np.full(len(self.stage_weights), np.inf) if limit_kw is None else limit_kw
 
+    @property
+    def needs_no_heat(self) -> bool:
+        """Whether every room would stay above its bound unheated, as in summer."""
+        return bool((self.prediction.free_c @ self.comfort_map.T >= self.lower_c).all())
+
     def outputs(self) -> tuple[Array, Array, Array, Array]:
         """Free response, gain and bounds: each zone's comfort, then each floor with a limit."""
         zones, rows, limits_c = self.settings.zones, [self.comfort_map], []

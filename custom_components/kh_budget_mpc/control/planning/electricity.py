@@ -99,6 +99,8 @@ class Electricity:
         for name, start_kw in self._starts_kw.items():
             builder.limit({"heat": 1.0, name: -1.0}, start_kw)
 
+        if context.needs_no_heat:
+            return
         need_kw = float(context.past.inputs[:, 0].mean())
         slab = 2 * pump.inverse_cop_per_supply_k * pump.slow_k_per_kw
         first = (usual - paid + weights) / available * (self._unloaded + slab * need_kw / 2)
@@ -130,11 +132,9 @@ def allow_for_idling(builder: Builder, context: PlanContext, available: Array) -
     if (idle_c := context.outlook.idle_supply_c) is None:
         return
     lowest_c = np.where(np.isnan(idle_c), -np.inf, idle_c - _IDLE_SAG_K)
-    if (lowest_c <= context.lower_c.min(axis=1)).all():
+    if context.needs_no_heat or (lowest_c <= context.lower_c.min(axis=1)).all():
         return
-    free_c, gain, lower_c, _ = context.outputs()
-    if (free_c >= lower_c).all():
-        return
+    free_c, gain, *_ = context.outputs()
     rooms, flow = slice(len(context.settings.zones)), Flow.of(context)
     unheated_c = free_c[:, rooms].mean(axis=1) + flow.above_room_k
     per_kw = (gain[:, rooms, :, 0].mean(axis=1) + flow.slow_k_per_kw) * available

@@ -20,6 +20,9 @@ _COOL_K = 0.3
 # Where a room is too warm anyway, it may get this much warmer. Otherwise a sunny afternoon would
 # forbid buying any of the night's heat an hour earlier or later.
 _LEEWAY_K = 0.4
+# The bound that is left counts each kelvin this many times, or a night that is short by several
+# kelvin for hours would still outweigh it.
+_STIFFNESS = 15.0
 # An input below this is the solver's rounding.
 _NONE = 0.01
 
@@ -44,7 +47,8 @@ def solve_warmth_first(
         return solve(program, None)
     upper_c = program.upper_c.copy()
     upper_c[:, yielding] = np.inf
-    unbounded = solve(replace(program, upper_c=upper_c.copy()), None)
+    loose = replace(program, upper_c=upper_c)
+    unbounded = solve(loose, None)
     if (unbounded.outputs_c <= program.upper_c).all():
         return unbounded
 
@@ -55,13 +59,19 @@ def solve_warmth_first(
     cool = unbounded.outputs_c[:, rooms] < middle_c
     anyway_c = program.outputs_c(unbounded.inputs * _by_input(cool, program, settings))
     lifted_c = np.where(anyway_c > program.upper_c, anyway_c + _LEEWAY_K, program.upper_c)
-    upper_c[:, yielding] = lifted_c[:, yielding]
-    # Soft bounds would let a cold enough night outweigh them, so too warm a room gets no heat.
     wanted = _by_input(anyway_c[:, rooms] <= program.upper_c[:, rooms], program, settings)
     input_max = np.where(wanted, program.input_max, 0.0)
-    if (unbounded.outputs_c <= upper_c).all() and (unbounded.inputs < input_max + _NONE).all():
+    if (unbounded.outputs_c <= lifted_c).all() and (unbounded.inputs < input_max + _NONE).all():
         return unbounded
-    return solve(replace(program, upper_c=upper_c, input_max=input_max), unbounded.inputs)
+    bounded = replace(
+        loose,
+        free_c=np.hstack([loose.free_c, _STIFFNESS * loose.free_c[:, yielding]]),
+        gain=np.hstack([loose.gain, _STIFFNESS * loose.gain[:, yielding]]),
+        lower_c=np.hstack([loose.lower_c, np.full((len(upper_c), len(yielding)), -np.inf)]),
+        upper_c=np.hstack([upper_c, _STIFFNESS * lifted_c[:, yielding]]),
+        input_max=input_max,
+    )
+    return solve(bounded, unbounded.inputs)
 
 
 def _by_input(rooms: Mask, program: QuadraticProgram, settings: Settings) -> Mask:
