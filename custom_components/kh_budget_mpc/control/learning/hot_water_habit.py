@@ -37,7 +37,7 @@ class HotWaterHabit:
     def share(self, start_s: int, steps: int) -> Array:
         """The expected share of each step from `start_s`; zero where nothing is known."""
         slots = (start_s // STEP_S + np.arange(steps)) % STEPS_PER_DAY
-        return self._weighted[slots] / np.maximum(self._weights[slots], _DAY_WEIGHT)
+        return np.asarray(self._weighted[slots] / np.maximum(self._weights[slots], _DAY_WEIGHT))
 
     def to_dict(self) -> dict[str, Any]:
         """The habit as JSON values."""
