@@ -28,6 +28,7 @@ MOVED = {
     "control.planner:Problem": "control.planning.qp:QuadraticProgram",
     "control.predictors": "control.learning.predictors",
     "control.predictors.base:Dataset": "control.measure.dataset",
+    "control.predictors.physics:disturbances": "control.learning.predictors.drivers",
     "control.predictors.siblings": "control.measure.siblings",
     "control.safeguards": "control.steering.safeguards",
     "control.safeguards:Rescue": "compat.steering",

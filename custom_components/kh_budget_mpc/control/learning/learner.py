@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import nan
+from math import exp, hypot, nan
 from typing import Any
 
 import numpy as np
@@ -23,13 +23,26 @@ from .predictors.registry import model_class
 from .predictors.rezoning import rezoned_model, rezoned_residuals
 
 _HOUR_S = 3600
+# Two days, so that the model has seen each hour of the day more than once.
 _MIN_DATA_STEPS = 2 * STEPS_PER_DAY
-_MIN_SCORED = 12
+# A model is judged by its RMS error four hours ahead, the time that heat takes to tell.
 _JUDGED_STEPS = 4 * STEPS_PER_HOUR
-_JUDGED_ORIGINS = 48
-# Four-hour RMS errors at which a model earns control, is called poor, and loses control.
-_TAKE_OVER_K, _POOR_K, _GIVE_UP_K = 0.8, 1.2, 2.5
+# That error is taken over the last two days of hourly predictions, and over no less than 12.
+_JUDGED_ORIGINS, _MIN_SCORED = 48, 12
+# Below this error a model earns control: its margins then leave room inside the usual bounds.
+_TAKE_OVER_K = 0.8
+# Above this it is called poor, but the account still holds the budget.
+_POOR_K = 1.2
+# Above this it loses control. The gap to taking over keeps control from going back and forth.
+_GIVE_UP_K = 2.5
+# While what heat does is in more doubt than this share, the plan moves heat about to find out.
 _PROBE_ABOVE = 0.2
+# The heat loss counts as identified once the fit's relative doubt is below this.
+_IDENTIFIED_DOUBT = 0.2
+# What no fit can see: one sensor stands for the whole house, and the heat meter has its error.
+_UNSEEN_DOUBT = 0.1
+# Nine times in ten, a normal error lies within this many standard deviations.
+_RANGE_SIGMAS = 1.64
 
 
 class Learner:
@@ -173,7 +186,7 @@ class Learner:
         calibration = round(self._tuning.calibration_days * STEPS_PER_DAY)
         if not self._policy.on_probation:
             training = round(self._tuning.training_days * STEPS_PER_DAY)
-            if len(data) < 0.95 * (training + calibration):
+            if len(data) < self._steps_for_one_calibration:
                 raise FitError("too little history")
             self.model = self._fit(data, None)
             self._calibrate(self.model, data.window(-training - calibration, -training), 0, issued)
@@ -227,14 +240,45 @@ class Learner:
         if self._ready:
             stale = self._rejected and self._learned_s - self._fitted_s > DAY_S + STEP_S
             health = "poor" if error_k > _POOR_K else "stale" if stale else "good"
-        in_kw = not self._settings.heat_pump.has_valves
+        loss_w_per_k, range_w_per_k = self._heat_loss_w_per_k()
         return ModelReport(
             progress=1.0 if self._ready else progress,
             ready=self._ready,
             health=health,
             error_1h_k=self.margins.error_k(STEPS_PER_HOUR, _JUDGED_ORIGINS)[0],
             error_4h_k=error_k,
-            heat_loss_w_per_k=1000 * getattr(self.model, "input_per_k", nan) if in_kw else nan,
+            heat_loss_w_per_k=loss_w_per_k,
+            heat_loss_range_w_per_k=range_w_per_k,
+            hours_left=self._hours_left(scored),
             time_constant_h=getattr(self.model, "time_constant_h", nan),
             rejected_fit=self._rejected,
         )
+
+    def _heat_loss_w_per_k(self) -> tuple[float, tuple[float, float]]:
+        """The heat loss if it is identified, and its range."""
+        if self._settings.heat_pump.has_valves:
+            return nan, (nan, nan)  # The model's input is then not heat.
+        loss_w_per_k = 1000 * getattr(self.model, "input_per_k", nan)
+        doubt = getattr(self.model, "loss_uncertainty", nan)
+        factor = exp(_RANGE_SIGMAS * hypot(doubt, _UNSEEN_DOUBT))
+        shown_w_per_k = loss_w_per_k if doubt < _IDENTIFIED_DOUBT else nan
+        return shown_w_per_k, (loss_w_per_k / factor, loss_w_per_k * factor)
+
+    def _hours_left(self, scored: int) -> float:
+        """The soonest that the model can be ready, or NaN if waiting alone will not do it."""
+        if self._ready:
+            return 0.0
+        needed_steps: float = _MIN_DATA_STEPS
+        if not self._policy.on_probation:
+            needed_steps = self._steps_for_one_calibration
+        collecting_h = (needed_steps - self._data_steps) / STEPS_PER_HOUR
+        if collecting_h <= 0 and (self.model is None or scored >= _MIN_SCORED):
+            return nan
+        # One prediction is issued each hour, and the first is scored some hours later.
+        scoring_h = _MIN_SCORED - scored + (0 if scored else _JUDGED_STEPS / STEPS_PER_HOUR)
+        return max(collecting_h, scoring_h if self._policy.on_probation else 0.0)
+
+    @property
+    def _steps_for_one_calibration(self) -> float:
+        """Separate days for training and for ε, of which a few steps may be missing."""
+        return 0.95 * (self._tuning.training_days + self._tuning.calibration_days) * STEPS_PER_DAY

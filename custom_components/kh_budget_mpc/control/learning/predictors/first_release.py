@@ -34,7 +34,7 @@ def upgraded(stored: dict[str, Any]) -> dict[str, Any]:
     three times too high.
     """
     old, old_sigma = (
-        dict(zip(_STORED, unpack(stored[key]).reshape(len(_STORED)), strict=True))
+        dict(zip(_STORED, unpack(stored[key]).reshape(len(_STORED)).tolist(), strict=True))
         for key in ("theta", "sigma")
     )
     old |= _ABSENT | {

@@ -113,7 +113,7 @@ class Houses:
     def _room_response(self, push: Array, steps: int) -> Array:
         forcing = np.zeros((len(push), steps, STATES))
         forcing[:, 0] = push
-        return run_recursion(self.a, forcing) @ ROOM_OUTPUT
+        return np.asarray(run_recursion(self.a, forcing) @ ROOM_OUTPUT)
 
 
 def input_per_k(theta: Array) -> float:
