@@ -44,7 +44,7 @@ _NOISE_FLOOR_K = 0.02
 # The parameters that are relative to the heat loss, besides the sun's.
 _PER_LOSS = (
     *("k_per_input", "air_h", "mass_h", "emitter_h", "burst_noise"),
-    *("air_to_mass", "air_to_emitter", "mass_to_depth"),
+    *("air_to_mass", "air_to_emitter"),
 )
 
 
@@ -74,6 +74,8 @@ class Difference:
         through_mass = np.exp(theta[INDEX["loss_through_mass"]])
         thetas[:, INDEX["loss_through_mass"]] -= np.log1p(COUPLINGS * (1 + through_mass))
         thetas[:, INDEX["gains_k"]] = 1.0
+        # A room's depth follows that room, so no lasting departure is lost to it.
+        thetas[:, INDEX["mass_to_depth"]] = -np.inf
         houses = Houses.of(thetas)
         differences = []
         for p, coupling in enumerate(COUPLINGS):
