@@ -42,6 +42,8 @@ class Reason(StrEnum):
     FLOOR_DRYING = "floor_drying"
     BELOW_SAFETY_TEMPERATURE = "below_safety_temperature"
     INTERNAL_ERROR = "internal_error"
+    HEAT_PUMP_NOT_FOLLOWING = "heat_pump_not_following"
+    HEAT_PUMP_NOT_HEATING = "heat_pump_not_heating"
 
 
 class Intent(StrEnum):
@@ -58,11 +60,15 @@ class Intent(StrEnum):
 
 
 class Shortfall(StrEnum):
-    """Why the budget cannot be met."""
+    """Why the heat is not what the plan asks, or the budget cannot be met."""
 
     HEAT_PUMP_TOO_SMALL = "heat_pump_too_small"
     SUPPLY_LIMIT_TOO_LOW = "supply_limit_too_low"
     HEAT_PUMP_NOT_HEATING = "heat_pump_not_heating"
+    HEAT_PUMP_NOT_FOLLOWING = "heat_pump_not_following"
+    HEAT_STOPPED_ELSEWHERE = "heat_stopped_elsewhere"
+    OUTPUT_LIMITED = "output_limited"
+    LOCK_OUT_FLAG_STUCK = "lock_out_flag_stuck"
 
 
 @dataclass(frozen=True, kw_only=True)

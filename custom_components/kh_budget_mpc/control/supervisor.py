@@ -10,7 +10,7 @@ from typing import Any
 from .controller import Controller
 from .measure.aggregate import Aggregator
 from .packing import finite
-from .results import Command, Decision, Plan, Reason, Status, Tick
+from .results import Command, Decision, Plan, Reason, Shortfall, Status, Tick
 from .settings import Settings
 from .signals import Activity, Mode, Outlook, Sample, StepRecord
 from .steering.levers import steering_for
@@ -18,6 +18,10 @@ from .steering.safeguards import SummerRest
 from .units import STEP_S
 
 _STAND_DOWN = {Activity.COOLING: Reason.COOLING, Activity.FLOOR_DRYING: Reason.FLOOR_DRYING}
+_NO_CONTROL: dict[Shortfall | None, Reason] = {
+    Shortfall.HEAT_PUMP_NOT_FOLLOWING: Reason.HEAT_PUMP_NOT_FOLLOWING,
+    Shortfall.HEAT_PUMP_NOT_HEATING: Reason.HEAT_PUMP_NOT_HEATING,
+}
 # A plan is followed this long when no new one comes, as when the forecast has failed.
 _MAX_PLAN_AGE_S = 4 * STEP_S
 
@@ -53,9 +57,13 @@ class Supervisor:
         self._summer = SummerRest()
         self._decision: Decision | None = None
         self._outlook: Outlook | None = None
+        # The outlook as it came, before the steering added its limits.
+        self._given_outlook: Outlook | None = None
         self._in_control = False
         if stored is not None:
             self._steering.writes.tokens = finite(stored["writes_left"])
+            if "plumbing" in stored:
+                self._steering.delivery.load(stored["plumbing"])
 
     @property
     def history_steps(self) -> int:
@@ -98,16 +106,24 @@ class Supervisor:
 
     def to_dict(self) -> dict[str, Any]:
         """All that should survive a restart, as JSON values."""
-        return self.controller.to_dict() | {"writes_left": self._steering.writes.tokens}
+        return self.controller.to_dict() | {
+            "writes_left": self._steering.writes.tokens,
+            "plumbing": self._steering.delivery.to_dict(),
+        }
 
     def tick(self, sample: Sample, mode: Mode, outlook: Outlook | None = None) -> Tick:
         """One minute. An outlook within a step plans that step again."""
         record = self._aggregator.add(sample)
-        if outlook is not None:
-            pump = self.controller.learner.heat_pump
-            self._plan(record, self._steering.foresee(sample, outlook, pump))
-        pump = self.controller.learner.heat_pump
+        pump, delivery = self.controller.learner.heat_pump, self._steering.delivery
         self._steering.observe(sample, pump, self._aggregator.interruptions)
+        record = record and delivery.close_step(record)
+        if outlook is None and delivery.lock_out.is_news:
+            outlook = self._given_outlook
+        if outlook is not None:
+            self._given_outlook = outlook
+            self._plan(record, self._steering.foresee(sample, outlook))
+        if mode is not Mode.ACTIVE:
+            delivery.try_again()
 
         rescue = self.rescue(sample)
         status, reason, plan = self._standing(sample, mode, rescuing=rescue is not None)
@@ -131,8 +147,9 @@ class Supervisor:
             command=command,
             setpoint_c=setpoint_c,
             target_heat_kw=nan if plan is None else float(plan.heat_kw[0]),
-            decision=self._decision,
+            decision=self._diagnosed(),
             record=record,
+            waiting=self._steering.waiting(sample.time_s),
         )
 
     def rescue(self, sample: Sample) -> Command | None:
@@ -140,6 +157,11 @@ class Supervisor:
         upper_c = None if self._outlook is None else self._outlook.upper_c[0].tolist()
         command = self._steering.rescue(sample, upper_c)
         return None if sample.activity in _STAND_DOWN else command
+
+    def _diagnosed(self) -> Decision | None:
+        """The decision. What the steering has seen explains more than the account can."""
+        decision, cause = self._decision, self._steering.delivery.cause
+        return replace(decision, shortfall=cause) if decision and cause else decision
 
     def _plan(self, record: StepRecord | None, outlook: Outlook) -> None:
         self._outlook = outlook
@@ -171,6 +193,11 @@ class Supervisor:
             return Status.FALLBACK, Reason.FORECAST_MISSING, None
         if decision.plan is not None and not sample.heat_pump_ok:
             return Status.FALLBACK, Reason.HEAT_PUMP_UNAVAILABLE, None
+        delivery = self._steering.delivery
+        if decision.plan is not None and delivery.cause in _NO_CONTROL:
+            if delivery.retry_s is not None:
+                return Status.FALLBACK, _NO_CONTROL[delivery.cause], None
+            return Status.DEGRADED, _NO_CONTROL[delivery.cause], decision.plan
         reason = decision.reason
         if reason is Reason.FOLLOWING_PLAN and mode is Mode.SHADOW:
             reason = Reason.SHADOWING

@@ -5,9 +5,10 @@ from typing import Protocol
 
 from ..learning.heat_pump import HeatPumpModel
 from ..measure.aggregate import Interruptions
-from ..results import Command, Plan
+from ..results import Command, Plan, Waiting
 from ..settings import Settings
 from ..signals import Outlook, Sample
+from .delivery import Delivery
 from .rationing import Allowance
 
 
@@ -16,6 +17,8 @@ class Steering(Protocol):
 
     # The writes that are left. The supervisor stores them, so that a restart earns none.
     writes: Allowance
+    # Whether the heat follows, and if not, why.
+    delivery: Delivery
 
     def reconfigure(self, settings: Settings) -> None:
         """Take other limits for the same lever and zones, and carry on with what is under way."""
@@ -23,11 +26,14 @@ class Steering(Protocol):
     def observe(self, sample: Sample, pump: HeatPumpModel, pauses: Interruptions) -> None:
         """Take in the readings, whoever controls the heat pump, and the latest model of it."""
 
-    def foresee(self, sample: Sample, outlook: Outlook, pump: HeatPumpModel) -> Outlook:
+    def foresee(self, sample: Sample, outlook: Outlook) -> Outlook:
         """The outlook, with what the planner must know of this lever: its limits and its idling."""
 
     def follow(self, sample: Sample, plan: Plan, outlook: Outlook) -> Command:
         """The command that delivers the plan's first step. It idles when that wants no heat."""
+
+    def waiting(self, time_s: float) -> Waiting | None:
+        """Why the heat pump is not yet doing what the plan says, if we know."""
 
     def idle_c(self, outdoor_c: float) -> float:
         """The flow temperature while no heat is wanted: one that the house survives for good."""

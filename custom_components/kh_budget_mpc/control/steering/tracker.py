@@ -6,10 +6,11 @@ difference.
 
 from __future__ import annotations
 
-from math import inf, isfinite
+from math import inf, isfinite, nan
+from typing import NamedTuple
 
 from ..learning.heat_pump import HeatPumpModel
-from ..results import Plan
+from ..results import Plan, Waiting, WaitingFor
 from ..settings import HeatPumpSettings
 from ..signals import Activity, Sample
 from ..units import STEPS_PER_HOUR, Array
@@ -32,8 +33,24 @@ _STOP_SHARE = 0.5
 _START_LIFT_K = 2.5
 # Some units need more, so the lift grows by up to this while nothing starts.
 _MAX_EXTRA_LIFT_K = 5.0
-# A setpoint further above the flow brings no more heat, only an overshoot later.
-_MAX_RISE_K = 6.0
+# The lift grows by a step when this long has brought no start.
+_START_WAIT_S = 480
+# The steps that it takes to get to the highest lift.
+_START_STEPS = 5
+# While something else stops the heat, the lift is tried anew only this often.
+_START_RETRY_S = 2 * 3600
+# A backup heater comes on when the flow stays about 4 K short, so we ask for less at a time.
+_MAX_RISE_K = 3.0
+# A start may ask for this much, since a compressor that can give it closes the gap in minutes.
+_MAX_START_RISE_K = 6.0
+# After this long, a flow that is still further short than a rise is not getting there.
+_FAR_SHORT_S = 840
+# The unit and the probes have answered a move after this long, settled or not.
+_ANSWER_S = 600
+# A change of the wanted heat by this share is the plan's, and not our own correction.
+_NEW_WISH_SHARE = 0.15
+# With valves the plan itself makes up for a probe that is off by less than this.
+_VALVE_OFFSET_K = 1.5
 # Without readings, a setpoint that is this much too high is dropped at once, stop or not.
 _BLIND_DROP_K = 4.0
 # A plan that falls this far below its bound at full output means a cold house.
@@ -54,6 +71,17 @@ _CATCH_UP_H = 0.5
 _MAX_OWED_H = 0.1
 
 
+class Leeway(NamedTuple):
+    """What the check on the delivered heat allows in this minute."""
+
+    most_kw: float = inf
+    ceiling_c: float = inf
+    # A setpoint that is to be tried, whatever the plan wants.
+    trial_c: float | None = None
+    # Something else has been stopping the heat, so a start that does not come needs no lift.
+    expects_stops: bool = False
+
+
 class Tracker:
     """Decides each minute whether the compressor should run, and at what setpoint."""
 
@@ -61,31 +89,40 @@ class Tracker:
         self._limits, self._setpoint = limits, setpoint
         self._starts = Allowance(_STARTS_PER_DAY, _STARTS_BURST)
         self.heating = False
-        self._seen = Observer(limits, setpoint)
+        self.seen = Observer(limits, setpoint)
         self._switched_s = self._lifted_s = -inf
         self._owed_kwh = 0.0
+        self.leeway = Leeway()
+        # The heat that we are steering for: NaN while idle, and infinite for all there is.
+        self.asked_kw = nan
+        # The last write's direction, and the heat that it was for.
+        self._moved_k = self._moved_for_kw = 0.0
+        self._close_s = -inf
 
     def reconfigure(self, limits: HeatPumpSettings) -> None:
         """Take other limits, and carry on with the run or the rest."""
-        self._limits = self._seen.limits = limits
+        self._limits = self.seen.limits = limits
 
     def observe(self, sample: Sample, pump: HeatPumpModel, heat_kw: float, *, paused: bool) -> None:
         """Follow the heat pump, whoever controls it. `heat_kw` is what reached the house."""
         self._starts.refill(sample.time_s)
         asked_s = self._switched_s if self.heating else None
-        self._seen.observe(sample, pump, heat_kw, paused=paused, asked_s=asked_s)
+        self.seen.observe(
+            sample, pump, heat_kw, paused=paused, asked_s=asked_s, asked_kw=self.asked_kw
+        )
 
     def take_over(self, time_s: float) -> None:
         """Start from whatever the compressor is doing, and let a run finish properly."""
-        self.heating, self._owed_kwh = self._seen.running, 0.0
+        self.heating, self._owed_kwh = self.seen.running, 0.0
         self._switched_s = time_s - _MIN_RUN_S / 2
 
     def feed_forward_c(self, pump: HeatPumpModel, room_c: float, heat_kw: float) -> float:
         """The supply temperature that gives `heat_kw`."""
-        return self._seen.supply_c(pump, room_c, heat_kw)
+        return self.seen.supply_c(pump, room_c, heat_kw)
 
     def hold(self, sample: Sample, planned_kw: float, heat_kw: float, idle_c: float) -> None:
-        """Sit out hot water or a defrost. A little of what a defrost takes is made up after."""
+        """Sit out hot water, a defrost or a lock-out. A little of a defrost is made up after."""
+        self.seen.ran_s = sample.time_s
         if self._setpoint.value_c is None:
             found = isfinite(sample.setpoint_c)
             self._setpoint.move(sample.time_s, sample.setpoint_c if found else idle_c)
@@ -94,16 +131,17 @@ class Tracker:
 
     def steer(self, sample: Sample, pump: HeatPumpModel, plan: Plan, idle_c: float) -> None:
         """Move the setpoint for this minute."""
-        now_s, min_kw = sample.time_s, self._seen.min_kw(pump)
+        now_s, min_kw = sample.time_s, self.seen.min_kw(pump)
         plan_kw, room_c = plan.heat_kw, float(plan.comfort_c[0, 0])
         # A plan that is at its limit starts the compressor, even if that limit is below the
         # minimum output that we have learned. Otherwise the house would never be heated.
         self._switch(now_s, plan_kw, min(min_kw, plan_kw[0]) if plan.flat_out else min_kw)
         if not self.heating:
-            self._owed_kwh = 0.0
-            self._stop(sample, plan_kw, min_kw, idle_c)
+            self._owed_kwh, self.asked_kw = 0.0, nan
+            if not self._obeys_trial(now_s):
+                self._stop(sample, plan_kw, min_kw, idle_c)
             return
-        blind = self._seen.blind
+        blind = self.seen.blind
         if blind:
             wanted_kw = max(float(plan_kw[:STEPS_PER_HOUR].mean()), min_kw)
         else:
@@ -111,24 +149,45 @@ class Tracker:
             wanted_kw = max(float(plan_kw[0]) + self._owed_kwh / _CATCH_UP_H, 0.9 * min_kw)
         if plan.flat_out and (not blind or plan_kw[:STEPS_PER_HOUR].mean() > 0.9 * plan_kw[0]):
             wanted_kw = pump.flat_out_kw(self._limits)
-        wanted_c = self.feed_forward_c(pump, room_c, wanted_kw)
-        wanted_c = max(wanted_c, self._out_of_reach_c(sample, plan))
+        self.asked_kw = min(wanted_kw, self.leeway.most_kw)
+        wanted_c = self.feed_forward_c(pump, room_c, self.asked_kw)
+        if (out_of_reach_c := self._out_of_reach_c(sample, plan)) > -inf:
+            wanted_c, self.asked_kw = max(wanted_c, out_of_reach_c), inf
+        wanted_c = min(wanted_c, self.leeway.ceiling_c)
         if blind:
             self._steer_blind(now_s, wanted_c)
-        else:
+        elif not self.seen.running:
+            self._start(sample, wanted_c)
+        elif not self._obeys_trial(now_s) and not self._backs_off(sample):
             self._steer_by_probe(sample, wanted_c, min_kw)
+
+    def waiting(self, now_s: float, planned_kw: float, pump: HeatPumpModel) -> Waiting | None:
+        """The rest or the run that has to end before the compressor does what the plan says."""
+        min_kw = self.seen.min_kw(pump)
+        if self.heating:
+            what, until_s, due = WaitingFor.RUN, _MIN_RUN_S, planned_kw < _STOP_SHARE * min_kw
+        else:
+            what, until_s, due = WaitingFor.REST, _MIN_REST_S, planned_kw >= _START_SHARE * min_kw
+        waits = due and 0 <= now_s - self._switched_s < until_s
+        return Waiting(what, self._switched_s + until_s) if waits else None
 
     def steer_supply(self, sample: Sample, supply_c: float | None, idle_c: float) -> None:
         """With valves the plan names the supply temperature itself; None stops the heat."""
         was_heating, self.heating = self.heating, supply_c is not None
-        current_c = self._setpoint.value_c
+        self.asked_kw = inf if self.heating else nan
+        now_s, current_c, offset_k = sample.time_s, self._setpoint.value_c, self.seen.offset_k
+        offset_k *= abs(offset_k) > _VALVE_OFFSET_K
         if supply_c is None:
-            self._setpoint.move(sample.time_s, idle_c)
-        elif current_c is None or not was_heating or supply_c > current_c + _START_LIFT_K:
-            self._setpoint.move(sample.time_s, supply_c)
+            self._setpoint.move(now_s, idle_c)
+            return
+        if self.leeway != Leeway() and (self._obeys_trial(now_s) or self._backs_off(sample)):
+            return
+        wanted_c = min(supply_c + offset_k, self.leeway.ceiling_c)
+        if current_c is None or not was_heating or wanted_c > current_c + _START_LIFT_K:
+            self._setpoint.move(now_s, wanted_c)
         else:
-            lowest_c = sample.supply_c - TRIP_MARGIN_K if self._seen.running else supply_c
-            self._setpoint.adjust(sample.time_s, supply_c, lowest_c)
+            lowest_c = sample.supply_c + offset_k - TRIP_MARGIN_K if self.seen.running else wanted_c
+            self._setpoint.adjust(now_s, wanted_c, lowest_c)
 
     def _out_of_reach_c(self, sample: Sample, plan: Plan) -> float:
         """In a cold house, a setpoint that stays ahead of the flow until the unit can give no more.
@@ -137,17 +196,20 @@ class Tracker:
         that, we would never find out that the unit is larger.
         """
         cold = plan.flat_out and (plan.lower_c - plan.comfort_c).max() > _COLD_K
-        if not cold or self._limits.heat_max_kw or not isfinite(sample.supply_c):
+        if (
+            not cold
+            or self._limits.heat_max_kw
+            or self.leeway.most_kw < inf
+            or not isfinite(sample.supply_c)
+        ):
             return -inf
-        reached_c = min(
-            sample.supply_c + max(self._seen.offset_k, 0.0), self._setpoint.value_c or inf
-        )
+        reached_c = min(sample.supply_c + self.seen.offset_k, self._setpoint.value_c or inf)
         return reached_c + _OUT_OF_REACH_K
 
     def _switch(self, now_s: float, plan_kw: Array, min_kw: float) -> None:
         since_s, now_kw = abs(now_s - self._switched_s), plan_kw[0]
         if self.heating:
-            tripped = not self._seen.running and self._seen.ran_s > self._switched_s
+            tripped = not self.seen.running and self.seen.ran_s > self._switched_s
             if tripped and now_kw < min_kw:
                 # The emitters cannot take the minimum, so a restart would only trip again.
                 self.heating, self._switched_s = False, now_s
@@ -159,7 +221,7 @@ class Tracker:
             if plan_kw[:pause].mean() < _STOP_SHARE * min_kw:
                 self.heating, self._switched_s = False, now_s
         elif since_s >= _MIN_REST_S and min(now_kw, plan_kw[:3].mean()) >= _START_SHARE * min_kw:
-            self.heating, self._switched_s, self._seen.ran_s = True, now_s, now_s
+            self.heating, self._switched_s, self.seen.ran_s = True, now_s, now_s
             self._starts.spend()
 
     def _stop(self, sample: Sample, plan_kw: Array, min_kw: float, idle_c: float) -> None:
@@ -172,11 +234,11 @@ class Tracker:
         if (since_s := abs(now_s - self._lifted_s)) < _LIFT_S:
             return
         at_idle = abs((setpoint.value_c or inf) - idle_c) < 1.5
-        stuck = min(abs(now_s - setpoint.written_s), abs(now_s - self._seen.rested_s)) > _MIN_RUN_S
-        if not (at_idle and self._seen.running and stuck and not self._seen.blind):
-            if self._seen.running or not at_idle:
+        stuck = min(abs(now_s - setpoint.written_s), abs(now_s - self.seen.rested_s)) > _MIN_RUN_S
+        if not (at_idle and self.seen.running and stuck and not self.seen.blind):
+            if self.seen.running or not at_idle:
                 setpoint.move(now_s, idle_c)
-        elif 0 < self._seen.rested_s - self._lifted_s < _SHORT_REST_S and since_s < _LIFT_PAUSE_S:
+        elif 0 < self.seen.rested_s - self._lifted_s < _SHORT_REST_S and since_s < _LIFT_PAUSE_S:
             return  # It restarted soon after the last try. One long run wears it less.
         elif self._starts.tokens >= 2 and plan_kw[: 2 * STEPS_PER_HOUR].mean() < 0.5 * min_kw:
             setpoint.move(now_s, idle_c + _STOP_LIFT_K)
@@ -204,20 +266,79 @@ class Tracker:
             lowest_c = current_c - max(TRIP_MARGIN_K, self._setpoint.step_k)
             self._setpoint.adjust(now_s, wanted_c, lowest_c)
 
+    def _obeys_trial(self, now_s: float) -> bool:
+        if self.leeway.trial_c is not None:
+            self._setpoint.move(now_s, self.leeway.trial_c)
+        return self.leeway.trial_c is not None
+
+    def _backs_off(self, sample: Sample) -> bool:
+        """Bring down a setpoint that is above the ceiling, or that the flow does not get near."""
+        now_s, current_c = sample.time_s, self._setpoint.value_c or -inf
+        highest_c = min(self.leeway.ceiling_c, sample.supply_c + self.seen.offset_k + _MAX_RISE_K)
+        if not (self.seen.running and current_c >= highest_c + self._setpoint.step_k):
+            self._close_s = now_s
+            return False
+        if not sample.backup_heater and abs(now_s - self._close_s) < _FAR_SHORT_S:
+            return False
+        self._setpoint.move(now_s, highest_c)
+        return True
+
+    def _start(self, sample: Sample, wanted_c: float) -> None:
+        """How much lift a start needs is unknown, so it grows until the compressor answers."""
+        now_s, current_c = sample.time_s, self._setpoint.value_c
+        self._close_s = now_s
+        flow_c = sample.supply_c + self.seen.offset_k
+        retry, waited_s = divmod(
+            abs(now_s - max(self.seen.ran_s, self._switched_s)), _START_RETRY_S
+        )
+        share = waited_s // _START_WAIT_S / _START_STEPS
+        if share > 1 or (self.leeway.expects_stops and not retry):
+            # The lift was not what it lacked, and would only be met with a burst of heat later.
+            share = 0.0
+        # The offset may have gone since the last run, as when a second circuit has cooled.
+        extra_k = share * (_MAX_EXTRA_LIFT_K + max(-self.seen.offset_k, 0.0))
+        wanted_c = max(min(wanted_c, flow_c + _MAX_START_RISE_K), flow_c + _START_LIFT_K + extra_k)
+        too_high = not share and abs(now_s - self._setpoint.written_s) >= _START_WAIT_S
+        if (
+            current_c is None
+            or wanted_c > current_c + 0.4
+            or (too_high and wanted_c < current_c - 2)
+        ):
+            self._setpoint.move(now_s, wanted_c)
+
     def _steer_by_probe(self, sample: Sample, wanted_c: float, min_kw: float) -> None:
-        setpoint, now_s = self._setpoint, sample.time_s
-        supply_c = sample.supply_c + self._seen.offset_k
-        current_c = setpoint.value_c
-        if not self._seen.running:
-            # How much lift a start needs is unknown, so it grows until the compressor answers.
-            extra_k = min(abs(now_s - self._seen.ran_s) // 480, _MAX_EXTRA_LIFT_K)
-            wanted_c = max(wanted_c, sample.supply_c + _START_LIFT_K + extra_k)
-            if current_c is None or wanted_c > current_c + 0.4:
-                setpoint.move(now_s, wanted_c)
+        setpoint, now_s, seen = self._setpoint, sample.time_s, self.seen
+        flow_c, current_c = sample.supply_c + seen.offset_k, setpoint.value_c
+        wanted_c = min(wanted_c, flow_c + _MAX_RISE_K)
+        if current_c is None:
+            setpoint.move(now_s, max(wanted_c, flow_c))
             return
-        wanted_c = min(wanted_c, supply_c + _MAX_RISE_K + setpoint.step_k)
-        if current_c is None or supply_c > current_c + TRIP_MARGIN_K or wanted_c > current_c + 3:
-            setpoint.move(now_s, max(wanted_c, supply_c))
-        elif wanted_c > current_c or (supply_c < current_c + 0.3 and sample.heat_kw > min_kw):
-            # At its minimum the compressor cannot follow a lower setpoint; it would only trip.
-            setpoint.adjust(now_s, wanted_c, supply_c - TRIP_MARGIN_K)
+        if flow_c > current_c + TRIP_MARGIN_K and seen.at_minimum:
+            # The compressor can give no less, and would trip unless the setpoint follows the flow.
+            followed_c = min(flow_c, current_c + _MAX_RISE_K, self.leeway.ceiling_c)
+            setpoint.move(now_s, max(wanted_c, followed_c))
+        elif self._is_premature(now_s, wanted_c - current_c):
+            return
+        elif wanted_c > current_c + _START_LIFT_K:
+            setpoint.move(now_s, wanted_c)
+        elif wanted_c > current_c:
+            # At a limit the flow creeps up. Following each half degree would use up the writes.
+            if not seen.limited or current_c < flow_c + TRIP_MARGIN_K:
+                setpoint.adjust(now_s, wanted_c, current_c)
+        elif flow_c < current_c + 0.3 and min_kw < sample.heat_kw > 0.9 * self.asked_kw:
+            # A cut never helps while heat is short, and at the minimum it would only trip.
+            setpoint.adjust(now_s, wanted_c, flow_c - TRIP_MARGIN_K)
+        if setpoint.value_c is not None and setpoint.value_c != current_c:
+            self._moved_k, self._moved_for_kw = setpoint.value_c - current_c, self.asked_kw
+
+    def _is_premature(self, now_s: float, move_k: float) -> bool:
+        """Whether this would take back the last move before the readings have settled.
+
+        A probe before a mixing valve does not move with the setpoint, so until the new offset is
+        learned, every move looks like a mistake.
+        """
+        same_wish = abs(self.asked_kw - self._moved_for_kw) < _NEW_WISH_SHARE * self.asked_kw
+        recent = (
+            self.seen.response.settled is None and abs(now_s - self._setpoint.written_s) < _ANSWER_S
+        )
+        return move_k * self._moved_k < 0 and same_wish and recent

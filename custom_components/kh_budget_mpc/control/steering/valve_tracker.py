@@ -12,18 +12,27 @@ from math import inf, isfinite, nan
 
 from ..measure.drive import IDLE_KW, MINUTE_S, DriveMeter
 from ..planning.valves.problem import MAIN_LOOP_SHARE, MIN_LIFT_K
-from ..results import Plan
+from ..results import Plan, Waiting, WaitingFor
 from ..settings import Settings
 from ..signals import Activity, Sample
 from ..units import STEP_S
 from .observer import TRIP_MARGIN_K
 
+# After a longer gap between calls we no longer know what the loops were given, and start afresh.
 _FORGET_AFTER_S = 600.0
-_MIN_RUN_S, _MIN_REST_S = 1800.0, 900.0
+# Valves take minutes to move, so a shorter run would be mostly waiting.
+_MIN_RUN_S = 1800.0
+# One step, so that a new plan is made before the next start.
+_MIN_REST_S = 900.0
+# A start or a stop looks at this step and the next two, about the length of a run.
 _AHEAD_STEPS = 2
-# The share of the coming three quarters of an hour that must be wanted to start, and to go on.
-_START_DUTY, _STOP_DUTY = 0.5, 0.25
+# The share of those three quarters of an hour that must be wanted to start.
+_START_DUTY = 0.5
+# The share that must be wanted to go on. The gap keeps a wavering plan from cycling the unit.
+_STOP_DUTY = 0.25
+# At most this much on-time is carried over. Later plans see the rest in the room temperature.
 _MAX_CARRY_S = 1200.0
+# A loop that is open all the time can catch up only through hotter water, which costs COP.
 _MAX_CATCH_UP_K = 1.0
 
 
@@ -74,6 +83,14 @@ class ValveTracker:
         if self._running and any(loop.open and self._flows(loop) for loop in self._loops):
             return self._supply_c
         return None
+
+    def waiting(self) -> Waiting | None:
+        """The rest or the run that has to end before the compressor does what the plan says."""
+        planned = any(loop.planned_k_s > 0 for loop in self._loops)
+        until_s = self._changed_s + (_MIN_RUN_S if self._running else _MIN_REST_S)
+        if planned == self._running or self._time_s >= until_s:
+            return None
+        return Waiting(WaitingFor.RUN if self._running else WaitingFor.REST, until_s)
 
     def _start(self, sample: Sample) -> None:
         found = sample.valve_open or (False,) * len(self._settings.zones)

@@ -1,0 +1,301 @@
+"""Compares the heat that we ask for with what is written, reached and delivered.
+
+| Written | Reached | Delivered | Cause                      | What we do                          |
+|---------|---------|-----------|----------------------------|-------------------------------------|
+| no      |         |           | the actuators report it    | judge nothing                       |
+| yes     | no      | as asked  | our probe is elsewhere     | learn the offset                    |
+| yes     | no      | less      | a limit, if a cut answers  | back off, learn it, plan for it     |
+| yes     | no      | any       | not following, if none does| hand back, and try again later      |
+| yes     | no      | none      | a thermostat or a timer    | ask for less; in the end, hand back |
+| yes     | yes     | less      | radiator valves            | ask for less                        |
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import inf, isfinite, nan
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..learning.heat_pump import HeatPumpModel
+from ..packing import finite
+from ..results import Shortfall
+from ..signals import Excuse, Outlook, Sample, StepRecord
+from ..units import STEPS_PER_HOUR, Array
+from .indifference import Indifference
+from .lock_out import LockOut
+from .observer import Observer
+from .obstruction import Obstruction
+from .output_limits import SAME_LIMIT, OutputLimits
+from .rationing import RationedSetpoint
+from .safeguards import holding_heat_kw, steady_supply_c
+from .tracker import Leeway
+from .trial import SHORT_K, Finding, Trial
+
+# Less heat than this share of what we ask is a shortfall, and not the meter's error.
+_SHORT_SHARE = 0.9
+# At a limit the setpoint stays this far above the flow: enough to notice when the limit lifts.
+_LEAD_AT_LIMIT_K = 1.75
+# A room this far below its bound is cold enough for comfort to come before the COP.
+_COLD_K = 0.5
+# Water this much hotter than the emitters need for their heat means that valves are closing.
+_THROTTLED_K = 6.0
+# Under restraint the flow may exceed the model's by this, as some valves stay partly shut.
+_RESTRAINED_MARGIN_K = 3.0
+# A limit or a lock-out that we have not met before is assumed to last this many steps more.
+_ASSUMED_STEPS = 2 * STEPS_PER_HOUR
+# Longer than any timer or legionella run keeps heat from the house.
+_SILENT_S = 4 * 3600
+# After this long without heat, the cause may be our own flow mode, so the unit gets its turn.
+_GIVE_UP_S = 6 * 3600
+# A thermostat lets the room cool by less than this before it asks for heat again.
+_THERMOSTAT_K = 1.5
+# How long the unit keeps its own control before we try again.
+_RETRY_S = 2 * 3600
+# How long a limit has to keep the house cold before the household is told.
+_COLD_AT_LIMIT_S = 3 * 3600
+
+
+class Demand(NamedTuple):
+    """What the steering asked for in the minute that has passed."""
+
+    # NaN while it idles. Infinite if it asks for all there is, or for a flow temperature.
+    heat_kw: float
+    planned_kw: float
+    idle_c: float
+    room_c: float
+    # How far the coldest room is below its lower bound.
+    cold_k: float
+    outdoor_c: float
+    # The setpoint that would hold the lower bound for good.
+    holding_c: float
+
+
+class Delivery:
+    """The diagnosis. It tells the steering its leeway, the planner its limits, and us the cause."""
+
+    def __init__(self, seen: Observer, setpoint: RationedSetpoint) -> None:
+        self._seen, self._setpoint, self._response = seen, setpoint, seen.response
+        self.lock_out = LockOut()
+        self._trial = Trial(seen.response, setpoint)
+        self._limits = OutputLimits()
+        self._obstruction = Obstruction()
+        self._indifference = Indifference()
+        self._pump = HeatPumpModel()
+        # The limit that the unit is at now.
+        self._limit_kw = inf
+        self._power_limit_kw = inf
+        self._time_s = nan
+        self._not_following = self._not_heating = self._held_back = False
+        self._cold_at_limit_s = self._tried_s = self._rest_s = 0.0
+        self._is_cold_at_limit = False
+
+    @property
+    def cause(self) -> Shortfall | None:
+        """The likeliest reason why the heat is not what the plan asks, if it matters."""
+        causes = {
+            Shortfall.HEAT_PUMP_NOT_FOLLOWING: self._not_following,
+            Shortfall.HEAT_PUMP_NOT_HEATING: self._not_heating,
+            Shortfall.LOCK_OUT_FLAG_STUCK: self.lock_out.stuck,
+            Shortfall.HEAT_STOPPED_ELSEWHERE: self._obstruction.named,
+            Shortfall.OUTPUT_LIMITED: self._is_cold_at_limit,
+        }
+        return next((cause for cause, holds in causes.items() if holds), None)
+
+    @property
+    def retry_s(self) -> float | None:
+        """When we try again, while the heat pump should have its own control."""
+        return self._time_s + self._rest_s if self._rest_s > 0 else None
+
+    def try_again(self) -> None:
+        """The household has switched us off or to shadow, and may have mended the cause."""
+        self._rest_s, self._not_following = 0.0, False
+
+    def observe(
+        self, sample: Sample, pump: HeatPumpModel, demand: Demand | None, *, paused: bool
+    ) -> None:
+        """Take a minute into account, after the observer. Without a demand, it was not ours."""
+        elapsed_s = abs(sample.time_s - self._time_s)
+        if elapsed_s < 30:
+            return  # A second call within the minute, as for a new plan.
+        # A longer gap is a restart or a clock jump, in which we saw nothing.
+        elapsed_s = elapsed_s if elapsed_s <= 300 else 60.0
+        self._time_s, self._pump, seen = sample.time_s, pump, self._seen
+        self._rest_s -= elapsed_s
+        heating = seen.metered and seen.running and not paused
+        self._obstruction.pass_time(elapsed_s, demand.room_c if demand else nan)
+        self._observe_signals(sample, elapsed_s, heating=heating)
+        if heating:
+            self._rest_s *= not self._not_heating
+            self._not_heating = False
+            self._obstruction.blocked, self._obstruction.waited_s = False, 0.0
+        if demand is None or paused or self.lock_out.active or not seen.written:
+            self._trial.abandon()
+            self._limit_kw = self._limit_kw if demand and paused else inf
+        elif seen.blind:
+            self._observe_blind(sample, demand)
+        elif heating:
+            self._observe_run(sample, demand, elapsed_s)
+        else:
+            self._observe_rest(sample, demand, elapsed_s)
+        seen.limited = self._limit_kw < inf
+        self._observe_cold(demand, elapsed_s)
+
+    def leeway(self, sample: Sample, demand: Demand) -> Leeway:
+        """How far the steering may go in the coming minute."""
+        pump, obstruction = self._pump, self._obstruction
+        flow_c, ceiling_c = sample.supply_c + self._response.offset_k, inf
+        if sample.backup_heater:
+            # The heater goes off once the compressor's own flow is above the setpoint.
+            ceiling_c = flow_c - pump.fast_k_per_kw * self._seen.backup_kw - SHORT_K
+        elif isfinite(self._limit_kw):
+            ceiling_c = flow_c + _LEAD_AT_LIMIT_K
+        if demand.cold_k > _COLD_K:
+            # A weather curve would ask for this much, and wake the heater if it takes that.
+            ceiling_c = max(ceiling_c, demand.holding_c)
+        if isfinite(restraint_kw := obstruction.restraint_kw):
+            needed_c = steady_supply_c(pump, demand.room_c + pump.offset_k, restraint_kw)
+            ceiling_c = min(ceiling_c, needed_c + self._response.proven_k + _RESTRAINED_MARGIN_K)
+        return Leeway(
+            most_kw=min(restraint_kw, self._power_limit_kw),
+            ceiling_c=ceiling_c if isfinite(ceiling_c) else inf,
+            trial_c=self._trial.setpoint_c,
+            expects_stops=obstruction.known,
+        )
+
+    def max_heat_kw(self, outlook: Outlook) -> Array:
+        """The most heat that can be had in each step."""
+        peak_kw, steps = self._pump.peak_kw, len(outlook.outdoor_c)
+        most_kw = self._limits.ahead_kw(outlook.start_s, steps, peak_kw)
+        if most_kw[0] == 0:
+            # The stop is only expected. If we did not ask, we would never learn that it has gone.
+            most_kw[0] = inf
+        now_kw = 0.0 if self.lock_out.active else self._power_limit_kw
+        if not self._limits.is_size(outlook.start_s, self._limit_kw, peak_kw):
+            now_kw = min(now_kw, self._limit_kw)
+        if isfinite(now_kw):
+            # A limit that we know from other days ends when it did then.
+            known = most_kw[0] <= SAME_LIMIT * now_kw and most_kw[1] <= SAME_LIMIT * now_kw
+            last_s = outlook.start_s - 1
+            soon = slice(1 if known or self._limits.recurs(last_s) else _ASSUMED_STEPS)
+            most_kw[soon] = np.minimum(most_kw[soon], now_kw)
+        self.lock_out.is_news = False
+        return np.minimum(most_kw, self._obstruction.restraint_kw)
+
+    def close_step(self, record: StepRecord) -> StepRecord:
+        """The record, with what held its heat back."""
+        held_back, self._held_back = self._held_back, False
+        if self.cause is Shortfall.HEAT_STOPPED_ELSEWHERE and self._obstruction.restraint_kw < inf:
+            excuses = record.excuse or (None,) * len(record.room_c)
+            record = replace(record, excuse=tuple(e or Excuse.HEAT_PUMP_FAULT for e in excuses))
+        return replace(record, held_back=held_back)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What has been learned of the plumbing, as JSON values."""
+        return {"probe_offset_k": self._response.proven_k, "limits": self._limits.to_dict()}
+
+    def load(self, stored: dict[str, Any]) -> None:
+        """The inverse of `to_dict`."""
+        self._response.offset_k = self._response.proven_k = finite(stored["probe_offset_k"])
+        self._limits.load(stored["limits"])
+
+    def _observe_signals(self, sample: Sample, elapsed_s: float, *, heating: bool) -> None:
+        lock_out, pump = self.lock_out, self._pump
+        lock_out.observe(sample, elapsed_s, heating=heating)
+        self._power_limit_kw = inf
+        if lock_out.active:
+            self._limits.meet(sample.time_s, 0.0)
+        elif isfinite(lock_out.power_kw):
+            outdoor_c = sample.outdoor_c if isfinite(sample.outdoor_c) else 0.0
+            supply_c = steady_supply_c(pump, 20.0, pump.peak_kw)
+            heat_kw = lock_out.power_kw / float(pump.inverse_cop(supply_c, np.asarray(outdoor_c)))
+            self._power_limit_kw = max(heat_kw, self._seen.min_kw(pump))
+            self._limits.meet(sample.time_s, self._power_limit_kw)
+        elif heating and not sample.backup_heater and self._limit_kw == inf:
+            self._limits.give(sample.time_s, self._seen.recent_kw)
+        self._held_back |= lock_out.active or self._power_limit_kw < pump.peak_kw
+
+    def _observe_blind(self, sample: Sample, demand: Demand) -> None:
+        self._trial.abandon()
+        self._limit_kw, min_kw = inf, self._seen.min_kw(self._pump)
+        assert self._setpoint.value_c is not None
+        minute = self._setpoint.value_c, demand.planned_kw, sample.heat_kw, min_kw
+        if (follows := self._indifference.follows(*minute)) is not None:
+            self._conclude(None if follows else Finding.NOT_FOLLOWING, nan)
+            self._not_following = not follows
+
+    def _observe_run(self, sample: Sample, demand: Demand, elapsed_s: float) -> None:
+        seen, response, pump = self._seen, self._response, self._pump
+        self._not_following &= not response.answered
+        short = seen.recent_kw < _SHORT_SHARE * demand.heat_kw
+        if sample.backup_heater:
+            self._trial.abandon()
+            self._limit_kw = max(seen.recent_kw - seen.backup_kw, seen.min_kw(pump))
+        elif seen.recent_kw > SAME_LIMIT * self._limit_kw or not short:
+            self._limit_kw = inf
+        elif self._limit_kw < inf and (now := response.settled):
+            reached = now.setpoint_c <= now.probe_c + response.offset_k
+            self._limit_kw = inf if reached else (self._limit_kw + now.heat_kw) / 2
+        if self._limit_kw == inf:
+            finding = self._trial.step(
+                demand.idle_c,
+                short=short,
+                at_minimum=seen.at_minimum,
+                expected=not self._not_following
+                and self._limits.knows(sample.time_s, seen.recent_kw),
+            )
+            self._conclude(finding, self._trial.heat_kw)
+        elif self._power_limit_kw == inf:
+            self._limits.meet(sample.time_s, self._limit_kw)
+        self._held_back |= not self._limits.is_size(sample.time_s, self._limit_kw, pump.peak_kw)
+        excess_k = seen.excess_k(sample, pump, demand.room_c)
+        throttled = demand.cold_k > 0 and excess_k > _THROTTLED_K and isfinite(demand.planned_kw)
+        if self._obstruction.running(elapsed_s, throttled=throttled):
+            self._restrain(demand)
+
+    def _observe_rest(self, sample: Sample, demand: Demand, elapsed_s: float) -> None:
+        obstruction = self._obstruction
+        self._conclude(self._trial.on_answer(), self._trial.heat_kw)
+        self._limit_kw = inf
+        if not demand.heat_kw > 0:
+            return
+        obstruction.resting(elapsed_s, was_cut=self._seen.was_cut)
+        if not obstruction.blocked:
+            return
+        self._held_back = True
+        self._limits.meet(sample.time_s, 0.0)
+        # A timer that the plan knows of is no reason to heat less at other times.
+        if demand.cold_k > 0 and not self._limits.recurs(sample.time_s):
+            self._restrain(demand)
+        explained = obstruction.named and not obstruction.cooled_k > _THERMOSTAT_K
+        if demand.cold_k > 0 and obstruction.waited_s >= _SILENT_S and not explained:
+            self._not_heating = True
+            self._tried_s += elapsed_s
+            if self._tried_s >= _GIVE_UP_S - _SILENT_S and demand.cold_k > _THERMOSTAT_K:
+                self._rest_s, self._tried_s = _RETRY_S, 0.0
+
+    def _restrain(self, demand: Demand) -> None:
+        holding_kw = holding_heat_kw(self._pump, demand.room_c, demand.outdoor_c)
+        self._obstruction.restrain(holding_kw, self._seen.min_kw(self._pump))
+
+    def _conclude(self, finding: Finding | None, heat_kw: float) -> None:
+        if finding is Finding.AT_LIMIT:
+            self._limit_kw = heat_kw
+        elif finding is Finding.NOT_FOLLOWING:
+            # Each try costs a dozen writes, so the later ones come half as often.
+            self._rest_s = _RETRY_S * (1 + self._not_following)
+            self._not_following = True
+            self._response.offset_k = self._response.proven_k
+
+    def _observe_cold(self, demand: Demand | None, elapsed_s: float) -> None:
+        """Hours in which a limit kept the house cold add up, and fade over a day or so."""
+        self._held_back |= self._obstruction.restraint_kw < inf
+        cold = demand is not None and demand.cold_k > _COLD_K and self._held_back
+        if cold and min(self._limit_kw, self._power_limit_kw) < inf:
+            self._cold_at_limit_s = min(self._cold_at_limit_s + elapsed_s, _COLD_AT_LIMIT_S)
+        else:
+            self._cold_at_limit_s = max(self._cold_at_limit_s - elapsed_s / 8, 0.0)
+        self._is_cold_at_limit = self._cold_at_limit_s >= _COLD_AT_LIMIT_S or (
+            self._is_cold_at_limit and self._cold_at_limit_s > 0
+        )
