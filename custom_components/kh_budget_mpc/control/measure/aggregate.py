@@ -50,11 +50,6 @@ class Interruptions:
             self._loop_c = sample.supply_c
             self._unmetered_minutes = 0 if isfinite(sample.heat_kw) else self._unmetered_minutes + 1
 
-    @property
-    def after_hot_water(self) -> bool:
-        """Whether the last pause was for hot water, and not for a defrost."""
-        return self._tank_s >= self._defrost_s
-
     def space_heat_kw(self, sample: Sample) -> float:
         """The heat that reached the house. A defrost can only take some away."""
         if self.paused and self._unmetered_minutes >= _MIN_SAMPLES:

@@ -37,6 +37,8 @@ from .trial import SHORT_K, Finding, Trial
 _SHORT_SHARE = 0.9
 # At a limit the setpoint stays this far above the flow: enough to notice when the limit lifts.
 _LEAD_AT_LIMIT_K = 1.75
+# A limit is tried again after this long. One that we had misjudged would keep the house cold.
+_LIMIT_TRUSTED_S = 3 * 3600
 # A room this far below its bound is cold enough for comfort to come before the COP.
 _COLD_K = 0.5
 # Water this much hotter than the emitters need for their heat means that valves are closing.
@@ -88,7 +90,7 @@ class Delivery:
         self._power_limit_kw = inf
         self._time_s = nan
         self._not_following = self._not_heating = self._held_back = False
-        self._cold_at_limit_s = self._tried_s = self._rest_s = 0.0
+        self._cold_at_limit_s = self._tried_s = self._rest_s = self._limit_s = 0.0
         self._is_cold_at_limit = False
 
     @property
@@ -123,6 +125,7 @@ class Delivery:
         elapsed_s = elapsed_s if elapsed_s <= 300 else 60.0
         self._time_s, self._pump, seen = sample.time_s, pump, self._seen
         self._rest_s -= elapsed_s
+        self._limit_s -= elapsed_s
         heating = seen.metered and seen.running and not paused
         self._obstruction.pass_time(elapsed_s, demand.room_c if demand else nan)
         self._observe_signals(sample, elapsed_s, heating=heating)
@@ -232,7 +235,8 @@ class Delivery:
         if sample.backup_heater:
             self._trial.abandon()
             self._limit_kw = max(seen.recent_kw - seen.backup_kw, seen.min_kw(pump))
-        elif seen.recent_kw > SAME_LIMIT * self._limit_kw or not short:
+            self._limit_s = _LIMIT_TRUSTED_S
+        elif seen.recent_kw > SAME_LIMIT * self._limit_kw or not short or self._limit_s < 0:
             self._limit_kw = inf
         elif self._limit_kw < inf and (now := response.settled):
             reached = now.setpoint_c <= now.probe_c + response.offset_k
@@ -281,7 +285,7 @@ class Delivery:
 
     def _conclude(self, finding: Finding | None, heat_kw: float) -> None:
         if finding is Finding.AT_LIMIT:
-            self._limit_kw = heat_kw
+            self._limit_kw, self._limit_s = heat_kw, _LIMIT_TRUSTED_S
         elif finding is Finding.NOT_FOLLOWING:
             # Each try costs a dozen writes, so the later ones come half as often.
             self._rest_s = _RETRY_S * (1 + self._not_following)

@@ -10,13 +10,15 @@ from ..learning.heat_pump import HeatPumpModel
 from ..measure.aggregate import Interruptions
 from ..results import Command, Plan, Waiting, WaitingFor
 from ..settings import Settings
-from ..signals import Outlook, Sample
+from ..signals import Activity, Outlook, Sample
 from .base import Steering
 from .delivery import Delivery, Demand
 from .rationing import RationedSetpoint
 from .safeguards import RescueLadder, frost_free, holding_heat_kw, idle_setpoint_c, steady_supply_c
 from .tracker import Leeway, Tracker
 from .valve_tracker import ValveTracker
+
+_PAUSES = {Activity.HOT_WATER: WaitingFor.HOT_WATER, Activity.DEFROST: WaitingFor.DEFROST}
 
 
 class FlowSteering(Steering):
@@ -29,6 +31,7 @@ class FlowSteering(Steering):
         self._tracker = Tracker(settings.heat_pump, self._setpoint)
         self.delivery = Delivery(self._tracker.seen, self._setpoint)
         self._demand: Demand | None = None
+        self._pause: WaitingFor | None = None
         self._rescue = RescueLadder(settings)
         self._prohibited = False
         # The heating water's last temperature. The probe also sees tank water at times.
@@ -50,9 +53,11 @@ class FlowSteering(Steering):
         self._tracker.observe(sample, pump, self._heat_kw, paused=self._paused)
         if self._settings.tuning.learning.lifelong:
             self.delivery.observe(sample, pump, self._demand, paused=self._paused)
-        self._pause = WaitingFor.LOCK_OUT if self.delivery.lock_out.active else None
         if self._paused:
-            self._pause = WaitingFor.HOT_WATER if pauses.after_hot_water else WaitingFor.DEFROST
+            # A pause outlasts its cause by some minutes, in which the probes settle.
+            self._pause = _PAUSES.get(sample.activity) or self._pause or WaitingFor.HOT_WATER
+        else:
+            self._pause = WaitingFor.LOCK_OUT if self.delivery.lock_out.active else None
 
     def foresee(self, sample: Sample, outlook: Outlook) -> Outlook:
         """See `Steering`."""

@@ -54,7 +54,7 @@ class Response:
         # The reading that later moves are judged against.
         self.before: Reading | None = None
         # True in the minute in which the heat is seen to have answered.
-        self.answered = self.ever_answered = False
+        self.answered = False
         self._k_per_kw = nan
         self._minutes: deque[Reading] = deque(maxlen=2 * _MEAN_MIN)
         self._setpoint_c, self._was_cut = nan, False
@@ -104,7 +104,8 @@ class Response:
         gap_k = now.setpoint_c - now.probe_c
         move_k = now.setpoint_c - before.setpoint_c if before else 0.0
         self.answered = before is not None and self._answers(before, now)
-        regulates = satisfied and (self.answered or move_k < CLEAR_MOVE_K) and not limited
+        regulates = satisfied or at_minimum
+        regulates &= (self.answered or move_k < CLEAR_MOVE_K) and not limited
         if before and self.answered:
             # Of the two readings, the one with less heat was certainly not at a limit.
             regulates |= move_k < 0 or abs(now.probe_c - before.probe_c) < _PROBE_MOVED_K
@@ -113,7 +114,7 @@ class Response:
         if regulates if gap_k > self.offset_k else not at_minimum:
             self._set_offset(gap_k)
         if self.answered:
-            self.proven_k, self.ever_answered = self.offset_k, True
+            self.proven_k = self.offset_k
         if before is None or self.answered or self._is_outdated(before, now):
             self.before = now
 

@@ -98,6 +98,8 @@ class Tracker:
         # The last write's direction, and the heat that it was for.
         self._moved_k = self._moved_for_kw = 0.0
         self._close_s = -inf
+        # The steps of lift that the last start took, and those that the next one begins with.
+        self._start_steps = self._head_start = 0.0
 
     def reconfigure(self, limits: HeatPumpSettings) -> None:
         """Take other limits, and carry on with the run or the rest."""
@@ -223,6 +225,7 @@ class Tracker:
         elif since_s >= _MIN_REST_S and min(now_kw, plan_kw[:3].mean()) >= _START_SHARE * min_kw:
             self.heating, self._switched_s, self.seen.ran_s = True, now_s, now_s
             self._starts.spend()
+            self._head_start = max(self._start_steps - 1, 0)
 
     def _stop(self, sample: Sample, plan_kw: Array, min_kw: float, idle_c: float) -> None:
         """Idle. A slab can take the minimum output at the lowest setpoint for days on end.
@@ -291,10 +294,11 @@ class Tracker:
         retry, waited_s = divmod(
             abs(now_s - max(self.seen.ran_s, self._switched_s)), _START_RETRY_S
         )
-        share = waited_s // _START_WAIT_S / _START_STEPS
-        if share > 1 or (self.leeway.expects_stops and not retry):
+        steps = waited_s // _START_WAIT_S + self._head_start
+        if steps > _START_STEPS or (self.leeway.expects_stops and not retry):
             # The lift was not what it lacked, and would only be met with a burst of heat later.
-            share = 0.0
+            steps = 0
+        self._start_steps, share = steps, steps / _START_STEPS
         # The offset may have gone since the last run, as when a second circuit has cooled.
         extra_k = share * (_MAX_EXTRA_LIFT_K + max(-self.seen.offset_k, 0.0))
         wanted_c = max(min(wanted_c, flow_c + _MAX_START_RISE_K), flow_c + _START_LIFT_K + extra_k)

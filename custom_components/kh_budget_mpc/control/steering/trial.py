@@ -19,7 +19,9 @@ SHORT_K = 0.75
 _DOUBT_MIN = 2
 # A rise that any working unit answers clearly.
 _RISE_K = 1.5
-# A setpoint that is already this far above the flow needs no rise to show that none helps.
+# At its minimum a unit lets the flow stand 2 K above the setpoint, and a rise has to clear that.
+_RISE_AT_MINIMUM_K = 3.5
+# A setpoint this far above the flow is tried lower, not higher, lest the backup heater wake.
 _FAR_K = 2.5
 # Each cut goes this far below the last. The first cannot trip a compressor, and is usually
 # enough. The later ones find the flow when our probe is in much hotter water.
@@ -77,7 +79,8 @@ class Trial:
         if now is None:
             return None
         if self.setpoint_c is not None:
-            return self._go_on(now, idle_c) if now.setpoint_c == self.setpoint_c else None
+            arrived = now.setpoint_c == self.setpoint_c
+            return self._go_on(now, idle_c, expected=expected) if arrived else None
         ignored = response.unanswered_cut_k >= _IGNORED_K and not at_minimum
         lead_k = now.setpoint_c - now.probe_c - response.offset_k
         self._doubt_min = self._doubt_min + 1 if ignored or (short and lead_k > SHORT_K) else 0
@@ -87,23 +90,24 @@ class Trial:
         if ignored:
             self._cuts = 2
             return self._go_on(now, idle_c)
-        if expected:
-            return Finding.AT_LIMIT
-        # A larger lead could wake the backup heater. It is risked only for an unknown offset.
-        far = lead_k > _FAR_K and response.ever_answered
         self._rising = True
-        if far or response.unanswered_rise_k >= CLEAR_MOVE_K:
-            return self._go_on(now, idle_c)
-        self._try(now.setpoint_c + max(_RISE_K, self._setpoint.step_k))
+        if response.unanswered_rise_k >= (_RISE_AT_MINIMUM_K if at_minimum else CLEAR_MOVE_K):
+            return self._go_on(now, idle_c, expected=expected)
+        move_k = max(_RISE_AT_MINIMUM_K if at_minimum else _RISE_K, self._setpoint.step_k)
+        response.start_from_here()
+        # If the last of the lead brings no heat, then more of it would bring none either.
+        self._try(now.setpoint_c + (-move_k if lead_k > _FAR_K and not at_minimum else move_k))
         return None
 
-    def _go_on(self, now: Reading, idle_c: float) -> Finding | None:
+    def _go_on(self, now: Reading, idle_c: float, *, expected: bool = False) -> Finding | None:
         """The present setpoint has changed nothing, so try the next, or conclude."""
         response, step_k = self._response, self._setpoint.step_k
         flow_c = now.probe_c + response.proven_k
         if self._rising:
             self._rising, self._rise_failed = False, True
             response.start_from_here()
+            if expected and self._was_short:
+                return self.on_answer()
         elif self._cuts > 1:
             self._most_offset_k = now.setpoint_c - now.probe_c
         if not self._cuts_failed and now.setpoint_c > self._setpoint.on_grid_c(idle_c):
@@ -120,7 +124,7 @@ class Trial:
         if self._cuts_failed and not self._rise_failed:
             # A unit at a minimum that we have misjudged ignores cuts too, but it answers a rise.
             self._rising = True
-            self._try(now.setpoint_c + response.unanswered_cut_k + max(_RISE_K, step_k))
+            self._try(now.setpoint_c + response.unanswered_cut_k + _RISE_AT_MINIMUM_K)
             return None
         # A flow that is no warmer than the idle setpoint cannot be cut, so it shows nothing.
         finding = Finding.NOT_FOLLOWING if self._cuts_failed else Finding.AT_LIMIT
