@@ -29,6 +29,7 @@ from .observer import Observer
 from .obstruction import Obstruction
 from .output_limits import SAME_LIMIT, OutputLimits
 from .rationing import RationedSetpoint
+from .response import SMALL_OFFSET_K
 from .safeguards import holding_heat_kw, steady_supply_c
 from .tracker import Leeway
 from .trial import SHORT_K, Finding, Trial
@@ -37,12 +38,16 @@ from .trial import SHORT_K, Finding, Trial
 _SHORT_SHARE = 0.9
 # At a limit the setpoint stays this far above the flow: enough to notice when the limit lifts.
 _LEAD_AT_LIMIT_K = 1.75
+# Once the backup heater has come on, the setpoint leads the flow by no more than this.
+_LEAD_BY_HEATER_K = 1.0
+# Long enough for that to hold through the next night's quiet mode too.
+_WARY_S = 36 * 3600
 # A limit is tried again after this long. One that we had misjudged would keep the house cold.
 _LIMIT_TRUSTED_S = 3 * 3600
 # A room this far below its bound is cold enough for comfort to come before the COP.
 _COLD_K = 0.5
 # Water this much hotter than the emitters need for their heat means that valves are closing.
-_THROTTLED_K = 6.0
+_THROTTLED_K = 5.0
 # Under restraint the flow may exceed the model's by this, as some valves stay partly shut.
 _RESTRAINED_MARGIN_K = 3.0
 # A limit or a lock-out that we have not met before is assumed to last this many steps more.
@@ -90,7 +95,7 @@ class Delivery:
         self._power_limit_kw = inf
         self._time_s = nan
         self._not_following = self._not_heating = self._held_back = False
-        self._cold_at_limit_s = self._tried_s = self._rest_s = self._limit_s = 0.0
+        self._cold_at_limit_s = self._tried_s = self._rest_s = self._limit_s = self._wary_s = 0.0
         self._is_cold_at_limit = False
 
     @property
@@ -126,6 +131,7 @@ class Delivery:
         self._time_s, self._pump, seen = sample.time_s, pump, self._seen
         self._rest_s -= elapsed_s
         self._limit_s -= elapsed_s
+        self._wary_s = _WARY_S if sample.backup_heater and not paused else self._wary_s - elapsed_s
         heating = seen.metered and seen.running and not paused
         self._obstruction.pass_time(elapsed_s, demand.room_c if demand else nan)
         self._observe_signals(sample, elapsed_s, heating=heating)
@@ -152,6 +158,8 @@ class Delivery:
         if sample.backup_heater:
             # The heater goes off once the compressor's own flow is above the setpoint.
             ceiling_c = flow_c - pump.fast_k_per_kw * self._seen.backup_kw - SHORT_K
+        elif self._wary_s > 0:
+            ceiling_c = flow_c + _LEAD_BY_HEATER_K
         elif isfinite(self._limit_kw):
             ceiling_c = flow_c + _LEAD_AT_LIMIT_K
         if demand.cold_k > _COLD_K:
@@ -159,7 +167,7 @@ class Delivery:
             ceiling_c = max(ceiling_c, demand.holding_c)
         if isfinite(restraint_kw := obstruction.restraint_kw):
             needed_c = steady_supply_c(pump, demand.room_c + pump.offset_k, restraint_kw)
-            ceiling_c = min(ceiling_c, needed_c + self._response.proven_k + _RESTRAINED_MARGIN_K)
+            ceiling_c = min(ceiling_c, needed_c + _RESTRAINED_MARGIN_K)
         return Leeway(
             most_kw=min(restraint_kw, self._power_limit_kw),
             ceiling_c=ceiling_c if isfinite(ceiling_c) else inf,
@@ -192,6 +200,9 @@ class Delivery:
         if self.cause is Shortfall.HEAT_STOPPED_ELSEWHERE and self._obstruction.restraint_kw < inf:
             excuses = record.excuse or (None,) * len(record.room_c)
             record = replace(record, excuse=tuple(e or Excuse.HEAT_PUMP_FAULT for e in excuses))
+        if abs(offset_k := self._response.proven_k) > SMALL_OFFSET_K and not record.drive_k:
+            # The emitters and the supply limit are modelled on the water that the setpoint sets.
+            record = replace(record, supply_c=record.supply_c + offset_k)
         return replace(record, held_back=held_back)
 
     def to_dict(self) -> dict[str, Any]:
@@ -234,29 +245,37 @@ class Delivery:
         short = seen.recent_kw < _SHORT_SHARE * demand.heat_kw
         if sample.backup_heater:
             self._trial.abandon()
-            self._limit_kw = max(seen.recent_kw - seen.backup_kw, seen.min_kw(pump))
-            self._limit_s = _LIMIT_TRUSTED_S
-        elif seen.recent_kw > SAME_LIMIT * self._limit_kw or not short or self._limit_s < 0:
-            self._limit_kw = inf
-        elif self._limit_kw < inf and (now := response.settled):
-            reached = now.setpoint_c <= now.probe_c + response.offset_k
-            self._limit_kw = inf if reached else (self._limit_kw + now.heat_kw) / 2
-        if self._limit_kw == inf:
+            self._conclude(
+                Finding.AT_LIMIT, max(sample.heat_kw - seen.backup_kw, seen.min_kw(pump))
+            )
+        elif self._limit_kw < inf:
+            self._follow_limit(sample, short=short)
+        elif self._wary_s <= 0:
+            known = self._limits.knows(sample.time_s, seen.recent_kw) and not self._not_following
             finding = self._trial.step(
-                demand.idle_c,
-                short=short,
-                at_minimum=seen.at_minimum,
-                expected=not self._not_following
-                and self._limits.knows(sample.time_s, seen.recent_kw),
+                demand.idle_c, short=short, at_minimum=seen.at_minimum, expected=known
             )
             self._conclude(finding, self._trial.heat_kw)
-        elif self._power_limit_kw == inf:
-            self._limits.meet(sample.time_s, self._limit_kw)
+        elif short and response.settled and response.lead_k > SHORT_K / 2:
+            # A trial would wake the heater again.
+            self._conclude(Finding.AT_LIMIT, response.settled.heat_kw)
         self._held_back |= not self._limits.is_size(sample.time_s, self._limit_kw, pump.peak_kw)
         excess_k = seen.excess_k(sample, pump, demand.room_c)
         throttled = demand.cold_k > 0 and excess_k > _THROTTLED_K and isfinite(demand.planned_kw)
         if self._obstruction.running(elapsed_s, throttled=throttled):
             self._restrain(demand)
+
+    def _follow_limit(self, sample: Sample, *, short: bool) -> None:
+        """Note the limit for this time of day, for as long as we are pressing on it."""
+        now = self._response.settled
+        lifted = self._seen.recent_kw > SAME_LIMIT * self._limit_kw
+        if lifted or not short or self._limit_s < 0 or (now and self._response.lead_k <= 0):
+            self._limit_kw = inf
+            return
+        if now:
+            self._limit_kw = (self._limit_kw + now.heat_kw) / 2
+        if self._power_limit_kw == inf:
+            self._limits.meet(sample.time_s, self._limit_kw)
 
     def _observe_rest(self, sample: Sample, demand: Demand, elapsed_s: float) -> None:
         obstruction = self._obstruction

@@ -149,8 +149,7 @@ class FlowSteering(Steering):
         """What a well-set weather curve would ask for over the horizon."""
         room_c = float(outlook.lower_c.max())
         heat_kw = holding_heat_kw(self._pump, room_c, _mean_outdoor_c(outlook))
-        offset_k = self._pump.offset_k + self._tracker.seen.response.proven_k
-        return steady_supply_c(self._pump, room_c + offset_k, heat_kw)
+        return steady_supply_c(self._pump, room_c + self._pump.offset_k, heat_kw)
 
     def _rest_or_run(self, time_s: float, demand: Demand) -> Waiting | None:
         return self._tracker.waiting(time_s, demand.planned_kw, self._pump)

@@ -65,7 +65,7 @@ class Observer:
 
     @property
     def recent_kw(self) -> float:
-        """The heat of the last few minutes of running."""
+        """The compressor's heat in the last few minutes of running."""
         return fmean(self._recent_kw) if self._recent_kw else nan
 
     @property
@@ -79,13 +79,13 @@ class Observer:
 
     def supply_c(self, pump: HeatPumpModel, room_c: float, heat_kw: float) -> float:
         """The setpoint that gives `heat_kw`."""
-        sink_c = self._sink_c
+        sink_c = self._sink_c + self.offset_k
         if self.blind:
             # The emitters go on warming or cooling until the next write.
             lagged_kw = self._lagged_kw if isfinite(self._lagged_kw) else heat_kw
             kept = exp(-self.limits.min_write_interval_s / 3600 / pump.lag_h)
             sink_c = pump.sink_c(room_c, heat_kw + kept * (lagged_kw - heat_kw))
-        return sink_c + pump.fast_k_per_kw * heat_kw + self.offset_k
+        return sink_c + pump.fast_k_per_kw * heat_kw
 
     def excess_k(self, sample: Sample, pump: HeatPumpModel, room_c: float) -> float:
         """How much hotter the water is than the emitters usually need for this heat."""
@@ -151,7 +151,7 @@ class Observer:
         response, ours_c = self.response, self._setpoint.value_c
         self.written = ours_c is not None and not abs(sample.setpoint_c - ours_c) > _WRITTEN_K
         if self.running and self.metered:
-            self._recent_kw.append(heat_kw)
+            self._recent_kw.append(heat_kw - self.backup_kw)
         else:
             self._recent_kw.clear()
         valves_moved, self._valve_open = sample.valve_open != self._valve_open, sample.valve_open

@@ -21,7 +21,7 @@ _REMEMBERED_S = 26 * 3600
 _NAMED_AFTER = 2
 # Of what the house loses, the heat that we then ask for. The rest warms it slowly.
 _RESTRAINT = 1.1
-# Without a new stop the restraint is lifted after this long, in case the cause has gone.
+# After a single stop the restraint is lifted this soon, since the cause has probably gone.
 _RESTRAINED_S = 12 * 3600
 # A room this far from where a thermostat cut in is clear of its hysteresis.
 _CLEAR_K = 0.75
@@ -64,7 +64,7 @@ class Obstruction:
         """Call this first, every minute."""
         self._now_s += elapsed_s
         self._room_c = room_c
-        if self._now_s - self._restrained_s > _RESTRAINED_S:
+        if self._now_s - self._restrained_s > (_REMEMBERED_S if self.named else _RESTRAINED_S):
             self.restraint_kw = inf
 
     def resting(self, elapsed_s: float, *, was_cut: bool) -> None:

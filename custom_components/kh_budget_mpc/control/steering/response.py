@@ -29,6 +29,8 @@ _PROBE_MOVED_K = 0.2
 _KEPT_UP_SHARE = 0.6
 # Smaller moves than this often get no clear answer from a unit that follows.
 CLEAR_MOVE_K = 1.0
+# An offset below this is two probes' disagreement, which the models absorb by themselves.
+SMALL_OFFSET_K = 1.5
 # Hot-water probes aside, no two places in a heating circuit differ by more.
 _MAX_OFFSET_K = 40.0
 
@@ -58,6 +60,12 @@ class Response:
         self._k_per_kw = nan
         self._minutes: deque[Reading] = deque(maxlen=2 * _MEAN_MIN)
         self._setpoint_c, self._was_cut = nan, False
+
+    @property
+    def lead_k(self) -> float:
+        """How far the settled flow is short of the setpoint."""
+        now = self.settled
+        return now.setpoint_c - now.probe_c - self.offset_k if now else nan
 
     @property
     def unanswered_rise_k(self) -> float:

@@ -16,6 +16,7 @@ from ..signals import Activity, Sample
 from ..units import STEPS_PER_HOUR, Array
 from .observer import TRIP_MARGIN_K, Observer
 from .rationing import Allowance, RationedSetpoint
+from .response import SMALL_OFFSET_K
 
 # A start costs some minutes of output, which a run this long makes small.
 _MIN_RUN_S = 2400
@@ -49,8 +50,6 @@ _FAR_SHORT_S = 840
 _ANSWER_S = 600
 # A change of the wanted heat by this share is the plan's, and not our own correction.
 _NEW_WISH_SHARE = 0.15
-# With valves the plan itself makes up for a probe that is off by less than this.
-_VALVE_OFFSET_K = 1.5
 # Without readings, a setpoint that is this much too high is dropped at once, stop or not.
 _BLIND_DROP_K = 4.0
 # A plan that falls this far below its bound at full output means a cold house.
@@ -178,7 +177,7 @@ class Tracker:
         was_heating, self.heating = self.heating, supply_c is not None
         self.asked_kw = inf if self.heating else nan
         now_s, current_c, offset_k = sample.time_s, self._setpoint.value_c, self.seen.offset_k
-        offset_k *= abs(offset_k) > _VALVE_OFFSET_K
+        offset_k *= abs(offset_k) > SMALL_OFFSET_K
         if supply_c is None:
             self._setpoint.move(now_s, idle_c)
             return

@@ -82,7 +82,7 @@ class Trial:
             arrived = now.setpoint_c == self.setpoint_c
             return self._go_on(now, idle_c, expected=expected) if arrived else None
         ignored = response.unanswered_cut_k >= _IGNORED_K and not at_minimum
-        lead_k = now.setpoint_c - now.probe_c - response.offset_k
+        lead_k = response.lead_k
         self._doubt_min = self._doubt_min + 1 if ignored or (short and lead_k > SHORT_K) else 0
         if self._doubt_min < _DOUBT_MIN:
             return None
