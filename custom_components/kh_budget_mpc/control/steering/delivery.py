@@ -22,7 +22,7 @@ from ..learning.heat_pump import HeatPumpModel
 from ..packing import finite
 from ..results import Shortfall
 from ..signals import Excuse, Outlook, Sample, StepRecord
-from ..units import STEPS_PER_HOUR, Array
+from ..units import STEP_H, STEPS_PER_HOUR, Array
 from .indifference import Indifference
 from .lock_out import LockOut
 from .observer import Observer
@@ -97,6 +97,7 @@ class Delivery:
         self._not_following = self._not_heating = self._held_back = False
         self._cold_at_limit_s = self._tried_s = self._rest_s = self._limit_s = self._wary_s = 0.0
         self._is_cold_at_limit = False
+        self._backup_kwh = 0.0
 
     @property
     def cause(self) -> Shortfall | None:
@@ -131,6 +132,7 @@ class Delivery:
         self._time_s, self._pump, seen = sample.time_s, pump, self._seen
         self._rest_s -= elapsed_s
         self._limit_s -= elapsed_s
+        self._backup_kwh += seen.backup_kw * elapsed_s / 3600
         self._wary_s = _WARY_S if sample.backup_heater and not paused else self._wary_s - elapsed_s
         heating = seen.metered and seen.running and not paused
         self._obstruction.pass_time(elapsed_s, demand.room_c if demand else nan)
@@ -203,6 +205,10 @@ class Delivery:
         if abs(offset_k := self._response.proven_k) > SMALL_OFFSET_K and not record.drive_k:
             # The emitters and the supply limit are modelled on the water that the setpoint sets.
             record = replace(record, supply_c=record.supply_c + offset_k)
+        backup_kwh, self._backup_kwh = self._backup_kwh, 0.0
+        if backup_kwh:
+            # The heater's electricity says nothing about the compressor's COP.
+            record = replace(record, backup_heat_kw=backup_kwh / STEP_H, running_power_kw=nan)
         return replace(record, held_back=held_back)
 
     def to_dict(self) -> dict[str, Any]:
