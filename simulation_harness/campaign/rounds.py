@@ -16,6 +16,7 @@ from . import faults as device
 from . import hub_faults as hub
 from .faults import Fault, Scene
 from .home import Home
+from .plumbing_faults import PLUMBING_FAULTS
 from .referee import Referee
 
 DEVICE_FAULTS: tuple[Fault, ...] = (
@@ -36,6 +37,7 @@ DEVICE_FAULTS: tuple[Fault, ...] = (
     device.mode_changed,
     device.prohibit_ignored,
     device.hot_water,
+    *PLUMBING_FAULTS,
 )
 HUB_FAULTS: tuple[Fault, ...] = (
     hub.restart,

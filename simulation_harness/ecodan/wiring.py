@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import nan
 from typing import Any
 
 from simulation_harness.hub.points import (
@@ -49,6 +50,11 @@ class SiteWiring:
             Flag("defrost", lambda: heat_pump.operation is Operation.DEFROST),
             Sensor("setpoint_writes", lambda: self.writes),
         ]
+        if self._site.house.plumbing.flags_wired:
+            heat_pump_points += [
+                Flag("lock_out", lambda: heat_pump.locked_out),
+                power("power_limit", lambda: self._site.sample().power_limit_kw or nan),
+            ]
         room_points = [temperature("air_temperature", lambda: sensors.room_c)]
         if self._site.house.floor_sensor:
             room_points.append(temperature("floor_temperature", lambda: sensors.floor_c))
@@ -81,6 +87,9 @@ class SiteWiring:
         }
         if self._site.house.floor_sensor:
             answers |= {"floor_entity": entity_id("floor_temperature"), "floor_probe": "surface"}
+        if self._site.house.plumbing.flags_wired:
+            answers["lock_out_entity"] = entity_id("lock_out")
+            answers["power_limit_entity"] = entity_id("power_limit")
         if prohibit:
             answers |= {"allow_prohibit": True, "prohibit_entity": entity_id("prohibit_heating")}
         return answers

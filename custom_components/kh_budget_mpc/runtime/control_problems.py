@@ -10,6 +10,8 @@ from ..control.units import STEP_S
 from ..health.problems import Problem
 from .snapshot import Snapshot
 
+_STOPS_CONTROL = (Shortfall.HEAT_PUMP_NOT_HEATING, Shortfall.HEAT_PUMP_NOT_FOLLOWING)
+
 
 def control_problems(snapshot: Snapshot) -> Iterator[Problem]:
     """What the controller itself reports."""
@@ -28,5 +30,4 @@ def control_problems(snapshot: Snapshot) -> Iterator[Problem]:
     if decision is not None and decision.reason is Reason.SOLVE_FAILED:
         yield Problem("solve_failed", patience_s=4 * STEP_S)
     if decision is not None and decision.shortfall is not None:
-        stopped = decision.shortfall is Shortfall.HEAT_PUMP_NOT_HEATING
-        yield Problem(decision.shortfall.value, is_error=stopped)
+        yield Problem(decision.shortfall.value, is_error=decision.shortfall in _STOPS_CONTROL)

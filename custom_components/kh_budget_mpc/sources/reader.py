@@ -15,6 +15,7 @@ from ..control.signals import Activity, Sample
 from ..profiles.activity import ActivityDecoder
 from . import plausibility, units
 from .channel import Channel
+from .grid_signals import GridSignals
 from .habits import Node
 from .second_opinion import INDOORS, OUTDOORS
 from .thermometers import DefrostHold, Thermometer, room_mean_c
@@ -55,6 +56,7 @@ class SampleReader:
         self._valve_open = (True,) * len(self._valves)
         self._decoder = ActivityDecoder.from_options(config.options)
         self._defrost_hold = DefrostHold()
+        self.grid = GridSignals(config)
         self._read_s = nan
         # How long each window contact has been open.
         self.open_s = {e: 0.0 for zone in config.zones for e in zone.window_entities}
@@ -77,7 +79,7 @@ class SampleReader:
         """Every entity that `read` asks for."""
         numbers = (source.entity_id for source in self.channels())
         others = (self._setpoint_entity, *self.open_s, *self._valves, *self._decoder.entity_ids)
-        return tuple(dict.fromkeys(filter(None, (*numbers, *others))))
+        return tuple(dict.fromkeys(filter(None, (*numbers, *others, *self.grid.entity_ids))))
 
     def read(
         self,
@@ -128,6 +130,8 @@ class SampleReader:
             activity=activity,
             window_open=self._windows(get_state, elapsed_s),
             valve_open=self._read_valves(get_state),
+            locked_out=self.grid.locked_out(get_state),
+            power_limit_kw=self.grid.power_limit_kw(get_state),
         )
 
     def _read_valves(self, get_state: GetState) -> tuple[bool, ...]:

@@ -66,6 +66,9 @@ class Sensors:
                 yield self._problem(SensorFault.MISSING, entity_id, _PATIENCE_S)
             elif open_s > MAX_AIRING_S:
                 yield self._problem("window_always_open", entity_id)
+        for entity_id in self.reader.grid.entity_ids:
+            if self._hass.states.get(entity_id) is None:
+                yield self._problem(SensorFault.MISSING, entity_id, _PATIENCE_S)
         if coarse_entity := self.reader.water.coarse_heat_entity:
             yield self._problem("heat_reading_coarse", coarse_entity, 6 * 3600.0)
         for room in self.reader.rooms:

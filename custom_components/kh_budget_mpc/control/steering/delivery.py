@@ -26,7 +26,7 @@ from ..units import STEP_H, STEPS_PER_HOUR, Array
 from .indifference import Indifference
 from .lock_out import LockOut
 from .observer import Observer
-from .obstruction import Obstruction
+from .obstruction import THERMOSTAT_K, Obstruction
 from .output_limits import SAME_LIMIT, OutputLimits
 from .rationing import RationedSetpoint
 from .response import SMALL_OFFSET_K
@@ -56,8 +56,6 @@ _ASSUMED_STEPS = 2 * STEPS_PER_HOUR
 _SILENT_S = 4 * 3600
 # After this long without heat, the cause may be our own flow mode, so the unit gets its turn.
 _GIVE_UP_S = 6 * 3600
-# A thermostat lets the room cool by less than this before it asks for heat again.
-_THERMOSTAT_K = 1.5
 # How long the unit keeps its own control before we try again.
 _RETRY_S = 2 * 3600
 # How long a limit has to keep the house cold before the household is told.
@@ -297,11 +295,11 @@ class Delivery:
         # A timer that the plan knows of is no reason to heat less at other times.
         if demand.cold_k > 0 and not self._limits.recurs(sample.time_s):
             self._restrain(demand)
-        explained = obstruction.named and not obstruction.cooled_k > _THERMOSTAT_K
+        explained = obstruction.named and not obstruction.cooled_k > THERMOSTAT_K
         if demand.cold_k > 0 and obstruction.waited_s >= _SILENT_S and not explained:
             self._not_heating = True
             self._tried_s += elapsed_s
-            if self._tried_s >= _GIVE_UP_S - _SILENT_S and demand.cold_k > _THERMOSTAT_K:
+            if self._tried_s >= _GIVE_UP_S - _SILENT_S and demand.cold_k > THERMOSTAT_K:
                 self._rest_s, self._tried_s = _RETRY_S, 0.0
 
     def _restrain(self, demand: Demand) -> None:

@@ -25,6 +25,8 @@ _RESTRAINT = 1.1
 _RESTRAINED_S = 12 * 3600
 # A room this far from where a thermostat cut in is clear of its hysteresis.
 _CLEAR_K = 0.75
+# A thermostat lets the room cool by less than this before it asks for heat again.
+THERMOSTAT_K = 1.5
 # If the room cools though heat flows, we have asked for too little, and add this share an hour.
 _EASING_PER_H = 0.3
 
@@ -84,7 +86,8 @@ class Obstruction:
             self._throttled_s, self._cut_room_c = 0.0, self._room_c
             self._note(begins=True)
             return True
-        if self.cooled_k < -_CLEAR_K:
+        if self.cooled_k < -_CLEAR_K or self.cooled_k > THERMOSTAT_K:
+            # No thermostat lets the room get this warm or this cold, so there is none to respect.
             self.restraint_kw = inf
         elif self.cooled_k > _CLEAR_K:
             self.restraint_kw *= 1 + _EASING_PER_H * elapsed_s / 3600
