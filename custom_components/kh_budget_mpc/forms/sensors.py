@@ -9,6 +9,8 @@ from .entity_fields import Entity
 from .fields import Number
 from .form import Draft, Errors, Form
 
+_FLAG = kinds.domains("binary_sensor", "input_boolean", "schedule", "switch")
+
 
 async def _check(draft: Draft) -> Errors:
     options = draft.options
@@ -41,6 +43,8 @@ FORM = Form(
         "more": (
             Entity(const.CONF_POWER_ENTITY, kind=kinds.POWER),
             Entity(const.CONF_IRRADIANCE_ENTITY, kind=kinds.IRRADIANCE),
+            Entity(const.CONF_LOCK_OUT_ENTITY, kind=_FLAG),
+            Entity(const.CONF_POWER_LIMIT_ENTITY, kind=kinds.POWER),
             Number(
                 const.CONF_FLUID_HEAT_CAPACITY,
                 const.OPTION_DEFAULTS[const.CONF_FLUID_HEAT_CAPACITY],
