@@ -1,27 +1,30 @@
 """Kh-budget MPC: heat as cheaply as a discomfort budget allows."""
 
 import sys
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import Any
 
 from .compat.moved import MOVED
 from .compat.redirect import Redirect
 
 Redirect(__name__, MOVED).install()
 
-# The simulation harness imports `control` through this package, with no Home Assistant.
-if TYPE_CHECKING or "homeassistant" in sys.modules:
-    from .lifecycle import (
-        CONFIG_SCHEMA,
-        async_remove_entry,
-        async_setup,
-        async_setup_entry,
-        async_unload_entry,
-    )
+_FOR_HOME_ASSISTANT = (
+    "CONFIG_SCHEMA",
+    "async_remove_entry",
+    "async_setup",
+    "async_setup_entry",
+    "async_unload_entry",
+)
 
-    __all__ = [
-        "CONFIG_SCHEMA",
-        "async_remove_entry",
-        "async_setup",
-        "async_setup_entry",
-        "async_unload_entry",
-    ]
+
+def __getattr__(name: str) -> Any:
+    """The harness imports `control` through this package, with no Home Assistant installed."""
+    if name in _FOR_HOME_ASSISTANT:
+        return getattr(import_module(".lifecycle", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if "homeassistant" in sys.modules:
+    # Home Assistant imports us in a thread, but asks for those names on its event loop.
+    import_module(".lifecycle", __name__)

@@ -48,10 +48,6 @@ def main(job_path: Path, answer_path: Path) -> None:
     clock = Clock(job["start_s"])
     clock.install()
     confine_multicast_dns()
-    # Importing the harness imported the integration's package, which then saw no Home Assistant
-    # and left out its set-up functions. Home Assistant must import it afresh.
-    for name in [name for name in sys.modules if name.startswith("custom_components")]:
-        del sys.modules[name]
 
     from homeassistant.runner import create_event_loop
 
