@@ -113,6 +113,7 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
             if self._save_task is not None:
                 await asyncio.wait([self._save_task])
             await self._async_save()
+            await self.hass.async_add_executor_job(self._engine.close)
         if self._influx is not None:
             await self._influx.async_close()
 

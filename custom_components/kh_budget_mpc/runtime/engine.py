@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from math import nan
 from threading import Lock
@@ -21,6 +22,7 @@ from ..control.units import STEP_S
 from ..store.timeline import Curves, PastStep, comfort_c
 from .clock import wall_clock_s
 from .snapshot import Snapshot
+from .solver_process import SolverProcess
 
 
 class Engine:
@@ -37,6 +39,7 @@ class Engine:
         self._pricing_lock = Lock()
         # Cancelling a task does not stop the thread that works for it.
         self._lock = Lock()
+        self._solver = SolverProcess()
         self._last: Snapshot | None = None
         self._past: tuple[PastStep, ...] = ()
         self._outlook: Outlook | None = None
@@ -75,7 +78,8 @@ class Engine:
                 self._supervisor.reconfigure(settings)
                 self.settings = settings
             started_s = perf_counter()
-            tick = self._supervisor.tick(sample, mode, outlook)
+            with self._solver.in_use():
+                tick = self._supervisor.tick(sample, mode, outlook)
             if tick.record and tick.record.end_s == self._curves.last_end_s:
                 # After a restart within a step, the step before it is closed a second time.
                 tick = replace(tick, record=None)
@@ -123,7 +127,8 @@ class Engine:
             if week is None:
                 return None
             if self._priced is None or not week.is_like(self._priced[0]):
-                self._priced = week, week.choices(ALPHA_PRESETS_KH)
+                with closing(SolverProcess()) as solver, solver.in_use():
+                    self._priced = week, week.choices(ALPHA_PRESETS_KH)
             return self._priced[1]
 
     def rescue(self, sample: Sample) -> Command | None:
@@ -154,6 +159,11 @@ class Engine:
         """Start one zone's account, or all, from zero."""
         with self._lock:
             self._supervisor.reset_account(zone_id)
+
+    def close(self) -> None:
+        """End the solver's process. A later tick would start it again."""
+        with self._lock:
+            self._solver.close()
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values that later ticks do not change."""
