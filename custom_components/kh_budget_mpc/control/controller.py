@@ -20,7 +20,7 @@ from .measure.comfort import comfort_c, comfort_map
 from .measure.dataset import Dataset
 from .measure.history import History
 from .measure.stand_ins import Expectations, completed
-from .planning.comfort import adapted_bounds_c
+from .planning.comfort import adapted_bounds_c, with_open_windows
 from .planning.context import PlanContext
 from .planning.heat_planner import HeatPlanner
 from .planning.intent import intent
@@ -73,6 +73,7 @@ class Controller:
         self._plan: Plan | None = None
         self._booked_s: int | None = None
         self._issue_due = False
+        self._aired: tuple[bool, ...] = ()
         if stored is not None:
             self.history.load(stored["history"])
             self.ledger.load(stored["accounts"])
@@ -119,6 +120,8 @@ class Controller:
         if self.learner.is_due(self.history.end_s):
             self.learner.learn(self.history)
             self._issue_due = True
+        if self.settings.tuning.bounds.kept_safe:
+            self._aired = tuple(excuse is Excuse.WINDOW_OPEN for excuse in record.excuse)
         past = self._expectations.past(self.history.dataset())
         self._book(record, outlook, past, in_control)
         return self._decide(outlook, past)
@@ -205,6 +208,7 @@ class Controller:
         if model is None:
             return decision if status is Status.CONTROLLING else replace(decision, reason=reason)
 
+        outlook = with_open_windows(outlook, self._aired, self._comfort_now_c(past))
         context = self._context(model, completed(outlook, past), past, delta_k)
         if self._issue_due:
             self._issue_due = False

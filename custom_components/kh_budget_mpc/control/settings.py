@@ -8,6 +8,8 @@ from enum import StrEnum
 from . import policies
 
 MAX_ZONES = 8
+# With its window open, a room is only kept from freezing.
+AIRED_SAFETY_C = 7.0
 SURFACE_FLOOR_WEIGHT = 9 / 35
 
 

@@ -125,6 +125,8 @@ class Outlook:
     cheap_price_per_kwh: Array | None = None
     # Like `lower_c`, but before the sun allowance lowers it. None where there is no allowance.
     sunless_lower_c: Array | None = None
+    # For each zone, whether its window is open and its bound lowered. Empty if none is.
+    aired: tuple[bool, ...] = ()
 
     @property
     def wished_lower_c(self) -> Array:

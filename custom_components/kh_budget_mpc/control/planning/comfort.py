@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..settings import Settings
+from ..settings import AIRED_SAFETY_C, Settings
 from ..signals import Outlook
 from ..units import STEPS_PER_HOUR, Array
 from .builder import Builder
@@ -26,6 +28,36 @@ _DEAREST_FROM_KH = -1.0
 _RISE_K = 0.25
 # For this long after a rise, the house is to be really warm.
 _PUNCTUAL_STEPS = 2 * STEPS_PER_HOUR
+# An open window lowers the bound by at least this, even before the sensor has felt it.
+_AIRING_K = 1.0
+
+
+def with_open_windows(outlook: Outlook, aired: tuple[bool, ...], now_c: Array) -> Outlook:
+    """The outlook in which each aired zone's lower bound has fallen with the room.
+
+    Heat that fights an open window goes outdoors, and overheats the rooms on the same circuit.
+    Nobody knows when it will be shut, so the bound stays down over the whole horizon.
+    """
+    if not any(aired):
+        return outlook
+
+    def lowered(lower_c: Array) -> Array:
+        fallen_c = np.maximum(np.fmin(lower_c - _AIRING_K, now_c), AIRED_SAFETY_C)
+        return np.where(aired, np.minimum(fallen_c, lower_c), lower_c)
+
+    return replace(
+        outlook,
+        lower_c=lowered(outlook.lower_c),
+        sunless_lower_c=lowered(outlook.wished_lower_c),
+        aired=aired,
+    )
+
+
+def _safe_c(settings: Settings, outlook: Outlook) -> Array:
+    """The (zones,) lowest temperature that is planned, a little above where a rescue starts."""
+    aired = outlook.aired or (False,) * len(settings.zones)
+    aired_c = min(settings.safety_c, AIRED_SAFETY_C)
+    return np.where(aired, aired_c, settings.safety_c) + _ABOVE_SAFETY_K
 
 
 def adapted_bounds_c(settings: Settings, outlook: Outlook, delta_k: Array) -> tuple[Array, Array]:
@@ -41,7 +73,7 @@ def adapted_bounds_c(settings: Settings, outlook: Outlook, delta_k: Array) -> tu
         # Where margins would cross the bounds, the upper one gives way first.
         ceiling_c = np.maximum(nominal_c - _MIN_BAND_K, outlook.lower_c[1:])
         lower_c = np.minimum(lower_c, ceiling_c)
-        lower_c = np.maximum(lower_c, settings.safety_c + _ABOVE_SAFETY_K)
+        lower_c = np.maximum(lower_c, _safe_c(settings, outlook))
         upper_c = np.maximum(upper_c, np.minimum(lower_c + _MIN_BAND_K, nominal_c))
         upper_c = np.maximum(upper_c, lower_c)
     return lower_c, upper_c
@@ -55,7 +87,7 @@ def firm_lower_c(context: PlanContext) -> Array:
     """
     settings, outlook, adapted_c = context.settings, context.outlook, context.lower_c
     deepest_c = outlook.lower_c[1:] - [zone.max_relaxation_k for zone in settings.zones]
-    deepest_c = np.maximum(deepest_c, settings.safety_c + _ABOVE_SAFETY_K)
+    deepest_c = np.maximum(deepest_c, _safe_c(settings, outlook))
     firm_c: Array = np.minimum(deepest_c, adapted_c)
     for step, z in np.argwhere(np.diff(outlook.wished_lower_c, axis=0) > _RISE_K):
         # Arriving a step early leaves time to make up for a defrost.
@@ -87,6 +119,6 @@ def hold_comfort(
     ease = np.interp(context.balance_kh, (_DEAREST_FROM_KH, _CHEAPEST_FROM_KH), (0.0, 1.0))
     share = tuning.eased_slack_share**ease
     builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, context.lower_c, share=share)
-    safe_c = context.settings.safety_c + _ABOVE_SAFETY_K
-    if lower_c[:, rooms].min() < safe_c + _NEAR_SAFETY_K:
+    safe_c = _safe_c(context.settings, context.outlook)
+    if (lower_c[:, rooms] < safe_c + _NEAR_SAFETY_K).any():
         builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, safe_c, share=_SAFETY_SHARE)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..learning.heat_pump import HeatPumpModel
 from ..results import Command, Plan
-from ..settings import Settings
+from ..settings import AIRED_SAFETY_C, Settings
 from ..signals import Outlook, Sample
 from ..units import DAY_S, STEPS_PER_DAY, STEPS_PER_HOUR
 
@@ -27,8 +27,6 @@ _RESCUE_START_C = 40.0
 _RESCUE_LOWEST_C = 25.0
 # From the start, two notches reach the usual limit of 50 °C.
 _RESCUE_NOTCH_K = 5.0
-# With its window open, a room is only kept from freezing.
-_AIRED_SAFETY_C = 7.0
 # The upper bound that a rescue assumes before there is a plan.
 _WARM_ROOM_C = 24.0
 # The hottest surface that EN 1264 allows any part of a heated floor.
@@ -114,7 +112,7 @@ class RescueLadder:
         running, safety_c = self._level_c is not None, self.settings.safety_c
         aired = sample.window_open or (False,) * len(sample.room_c)
         spare_k = [
-            room_c - (min(safety_c, _AIRED_SAFETY_C) if is_aired else safety_c)
+            room_c - (min(safety_c, AIRED_SAFETY_C) if is_aired else safety_c)
             for room_c, is_aired in zip(sample.room_c, aired, strict=True)
             if isfinite(room_c)
         ]
