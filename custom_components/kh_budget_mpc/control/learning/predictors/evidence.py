@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -80,16 +81,20 @@ class Evidence:
             floor_known = room_known & settled(np.isfinite(data.states_c[:, 1]), 6)
         return cls(signals[:, 0], floor_c, drivers, room_known, floor_known, sky)
 
-    @property
+    @cached_property
     def heated(self) -> NDArray[np.bool_]:
         """The known steps that follow real heating."""
         heat = self.drivers[:, INPUT]
         running = trailing_mean((heat > _RUNNING_HEAT * heat.max()).astype(float), _SEASON_STEPS)
         return self.room_known & (running > _RUNNING_TIME) & (self._lift_k > _HEATED_LIFT_K)
 
-    @property
+    @cached_property
     def _lift_k(self) -> Array:
-        return trailing_mean(self.room_c - self.drivers[:, OUTDOOR], _SEASON_STEPS)
+        """Room above outdoors, before each step and after, so a warm spell counts at once."""
+        lift_k = self.room_c - self.drivers[:, OUTDOOR]
+        day_later = np.minimum(np.arange(len(lift_k)) + STEPS_PER_DAY - 1, len(lift_k) - 1)
+        after_k = trailing_mean(lift_k, STEPS_PER_DAY)[day_later]
+        return np.asarray(np.minimum(trailing_mean(lift_k, _SEASON_STEPS), after_k))
 
     def in_heating_season(self) -> Evidence:
         """Only the steps with heating or cold weather. In summer, open windows rule the house."""
