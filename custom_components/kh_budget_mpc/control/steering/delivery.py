@@ -42,6 +42,8 @@ _LEAD_AT_LIMIT_K = 1.75
 _LEAD_BY_HEATER_K = 1.0
 # Long enough for that to hold through the next night's quiet mode too.
 _WARY_S = 36 * 3600
+# A limit or a stop takes up to this long to confirm, and is then dated back to its start.
+_TIME_TO_BE_SURE_S = 3000
 # A limit is tried again after this long. One that we had misjudged would keep the house cold.
 _LIMIT_TRUSTED_S = 3 * 3600
 # A room this far below its bound is cold enough for comfort to come before the COP.
@@ -95,7 +97,7 @@ class Delivery:
         self._not_following = self._not_heating = self._held_back = False
         self._cold_at_limit_s = self._tried_s = self._rest_s = self._limit_s = self._wary_s = 0.0
         self._is_cold_at_limit = False
-        self._backup_kwh = 0.0
+        self._backup_kwh = self._short_s = 0.0
 
     @property
     def cause(self) -> Shortfall | None:
@@ -247,6 +249,7 @@ class Delivery:
         seen, response, pump = self._seen, self._response, self._pump
         self._not_following &= not response.answered
         short = seen.recent_kw < _SHORT_SHARE * demand.heat_kw
+        self._short_s = min(self._short_s + elapsed_s, _TIME_TO_BE_SURE_S) if short else 0.0
         if sample.backup_heater:
             self._trial.abandon()
             self._conclude(
@@ -275,23 +278,27 @@ class Delivery:
         lifted = self._seen.recent_kw > SAME_LIMIT * self._limit_kw
         if lifted or not short or self._limit_s < 0 or (now and self._response.lead_k <= 0):
             self._limit_kw = inf
+            # More heat at the end of a limit is no answer to any move of ours.
+            self._response.interrupt()
             return
         if now:
             self._limit_kw = (self._limit_kw + now.heat_kw) / 2
         if self._power_limit_kw == inf:
-            self._limits.meet(sample.time_s, self._limit_kw)
+            self._limits.meet(sample.time_s, self._limit_kw, self._short_s)
+            self._short_s = 0.0
 
     def _observe_rest(self, sample: Sample, demand: Demand, elapsed_s: float) -> None:
         obstruction = self._obstruction
         self._conclude(self._trial.on_answer(), self._trial.heat_kw)
-        self._limit_kw = inf
+        self._limit_kw, self._short_s = inf, 0.0
         if not demand.heat_kw > 0:
             return
+        lasted_s = 0.0 if obstruction.blocked else min(obstruction.waited_s, _TIME_TO_BE_SURE_S)
         obstruction.resting(elapsed_s, was_cut=self._seen.was_cut)
         if not obstruction.blocked:
             return
         self._held_back = True
-        self._limits.meet(sample.time_s, 0.0)
+        self._limits.meet(sample.time_s, 0.0, lasted_s)
         # A timer that the plan knows of is no reason to heat less at other times.
         if demand.cold_k > 0 and not self._limits.recurs(sample.time_s):
             self._restrain(demand)

@@ -13,7 +13,7 @@ from statistics import fmean
 from ..learning.heat_pump import HeatPumpModel
 from ..measure.backup_heat import BackupHeat
 from ..settings import HeatPumpSettings
-from ..signals import Sample
+from ..signals import Activity, Sample
 from .rationing import RationedSetpoint
 from .response import Response
 
@@ -110,6 +110,8 @@ class Observer:
         self._backup.observe(sample, heat_kw, paused=paused)
         if paused:
             self.ran_s = sample.time_s
+            if sample.activity is Activity.HOT_WATER:
+                self.rested_s = sample.time_s  # The house's run begins anew afterwards.
             self.response.interrupt()
             return
         min_kw, asked = self.min_kw(pump), asked_s is not None

@@ -40,13 +40,13 @@ class OutputLimits:
         self._given_kw = np.zeros(STEPS_PER_DAY)
         self._lifted_slot: int | None = None
 
-    def meet(self, time_s: float, limit_kw: float) -> None:
-        """The heat was held to `limit_kw`."""
-        slot = _slot(time_s)
-        age_s, known_kw = abs(time_s - self._met_s[slot]), self._limit_kw[slot]
-        same = age_s < _KEPT_S and _alike(known_kw, limit_kw)
-        self._recurs[slot] = same and (self._recurs[slot] or age_s > DAY_S / 2)
-        self._limit_kw[slot], self._met_s[slot], self._given_kw[slot] = limit_kw, time_s, 0.0
+    def meet(self, time_s: float, limit_kw: float, lasted_s: float = 0.0) -> None:
+        """The heat is held to `limit_kw`, and was for the `lasted_s` that it took to be sure."""
+        for slot in {_slot(time_s - ago_s) for ago_s in (*range(0, int(lasted_s), 60), 0)}:
+            age_s, known_kw = abs(time_s - self._met_s[slot]), self._limit_kw[slot]
+            same = age_s < _KEPT_S and _alike(known_kw, limit_kw)
+            self._recurs[slot] = same and (self._recurs[slot] or age_s > DAY_S / 2)
+            self._limit_kw[slot], self._met_s[slot], self._given_kw[slot] = limit_kw, time_s, 0.0
 
     def give(self, time_s: float, heat_kw: float) -> None:
         """This much heat flowed unhindered, which refutes any lower limit at this time of day."""
