@@ -137,9 +137,11 @@ class Delivery:
         heating = seen.metered and seen.running and not paused
         self._obstruction.pass_time(elapsed_s, demand.room_c if demand else nan)
         self._observe_signals(sample, elapsed_s, heating=heating)
-        if heating:
+        if not paused and sample.heat_kw > seen.min_kw(pump) / 2:
+            # A meter that is too late to steer by still shows that heat has come.
             self._rest_s *= not self._not_heating
             self._not_heating = False
+        if heating:
             self._obstruction.blocked, self._obstruction.waited_s = False, 0.0
         if demand is None or paused or self.lock_out.active or not seen.written:
             self._trial.abandon()

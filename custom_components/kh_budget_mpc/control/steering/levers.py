@@ -18,6 +18,8 @@ from .safeguards import RescueLadder, frost_free, holding_heat_kw, idle_setpoint
 from .tracker import Leeway, Tracker
 from .valve_tracker import ValveTracker
 
+# Wind, a cycling compressor and an error of the forecast each cost the house about a degree.
+_COLD_MARGIN_K = 3.0
 _PAUSES = {Activity.HOT_WATER: WaitingFor.HOT_WATER, Activity.DEFROST: WaitingFor.DEFROST}
 
 
@@ -114,7 +116,7 @@ class FlowSteering(Steering):
 
     def idle_c(self, outdoor_c: float) -> float:
         """See `Steering`."""
-        return idle_setpoint_c(self._settings, self._pump, outdoor_c)
+        return idle_setpoint_c(self._settings, self._pump, outdoor_c - _COLD_MARGIN_K)
 
     def preview_c(self, plan: Plan) -> float:
         """See `Steering`."""

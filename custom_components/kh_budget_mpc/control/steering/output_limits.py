@@ -29,6 +29,11 @@ def _slot(time_s: float) -> int:
     return int(time_s % DAY_S // STEP_S)
 
 
+def _is_mid_step(time_s: float) -> bool:
+    """Timers switch at the quarter hour and the heat lags, so only the middle third counts."""
+    return STEP_S / 3 <= time_s % STEP_S < 2 * STEP_S / 3
+
+
 class OutputLimits:
     """One limit for each quarter hour of the day, infinite where none has been met."""
 
@@ -42,7 +47,8 @@ class OutputLimits:
 
     def meet(self, time_s: float, limit_kw: float, lasted_s: float = 0.0) -> None:
         """The heat is held to `limit_kw`, and was for the `lasted_s` that it took to be sure."""
-        for slot in {_slot(time_s - ago_s) for ago_s in (*range(0, int(lasted_s), 60), 0)}:
+        times_s = (time_s - ago_s for ago_s in range(0, int(lasted_s) + 1, 60))
+        for slot in {_slot(moment_s) for moment_s in times_s if _is_mid_step(moment_s)}:
             age_s, known_kw = abs(time_s - self._met_s[slot]), self._limit_kw[slot]
             same = age_s < _KEPT_S and _alike(known_kw, limit_kw)
             self._recurs[slot] = same and (self._recurs[slot] or age_s > DAY_S / 2)
@@ -50,6 +56,8 @@ class OutputLimits:
 
     def give(self, time_s: float, heat_kw: float) -> None:
         """This much heat flowed unhindered, which refutes any lower limit at this time of day."""
+        if not _is_mid_step(time_s):
+            return
         slot = _slot(time_s)
         self._given_kw[slot] = heat_kw
         limit_kw = self._limit_kw[slot]
