@@ -22,19 +22,20 @@ blueprint:
           filter:
             integration: kh_budget_mpc
             domain: climate
-    guest_alpha:
+    guest_kh_per_day:
       name: Budget with guests
-      default: 0.005
+      description: 1 Kh is one degree Celsius too cool for one hour.
+      default: 0.48
       selector: &budget
         number:
-          min: 0.001
-          max: 0.5
-          step: 0.001
+          min: 0.1
+          max: 48
+          step: 0.01
           mode: box
-          unit_of_measurement: Kh/15 min
-    everyday_alpha:
+          unit_of_measurement: Kh a day
+    everyday_kh_per_day:
       name: Everyday budget
-      default: 0.02
+      default: 1.92
       selector: *budget
     everyday_relaxation:
       name: Everyday maximum relaxation
@@ -46,6 +47,24 @@ blueprint:
           step: 0.1
           mode: box
           unit_of_measurement: K
+    per_quarter_hour:
+      name: The budgets as α
+      description: In Kh per quarter hour. A value above 0 is used instead of the one above.
+      collapsed: true
+      input:
+        guest_alpha:
+          name: α with guests
+          default: 0
+          selector: &alpha
+            number:
+              min: 0
+              max: 0.5
+              step: 0.001
+              mode: box
+        everyday_alpha:
+          name: Everyday α
+          default: 0
+          selector: *alpha
 
 mode: queued
 
@@ -57,6 +76,10 @@ triggers:
 variables:
   thermostats: !input thermostats
   guest_alpha: !input guest_alpha
+  everyday_alpha: !input everyday_alpha
+  guest_kh_per_day: !input guest_kh_per_day
+  everyday_kh_per_day: !input everyday_kh_per_day
+  guest_budget: "{{ 96 * guest_alpha or guest_kh_per_day }}"
 
 conditions:
   # A calendar that comes back from an outage must not undo a budget set by hand, but the visit
@@ -64,7 +87,7 @@ conditions:
   - or:
       - "{{ 'on' in [trigger.to_state.state, trigger.from_state and trigger.from_state.state] }}"
       - >-
-        {{ (96 * guest_alpha) | round(2) in thermostats | map('device_id') | map('device_entities')
+        {{ guest_budget | round(2) in thermostats | map('device_id') | map('device_entities')
            | flatten | map('state_attr', 'kh_per_day') | list }}
 
 actions:
@@ -74,12 +97,12 @@ actions:
         target:
           entity_id: !input thermostats
         data:
-          alpha: !input guest_alpha
+          kh_per_day: "{{ guest_budget }}"
           max_relaxation: 0
     else:
       - action: kh_budget_mpc.set_budget
         target:
           entity_id: !input thermostats
         data:
-          alpha: !input everyday_alpha
+          kh_per_day: "{{ 96 * everyday_alpha or everyday_kh_per_day }}"
           max_relaxation: !input everyday_relaxation

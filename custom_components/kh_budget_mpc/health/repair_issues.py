@@ -15,6 +15,17 @@ from .problems import Problem
 _LOG_PATIENCE_S = 120.0
 # Longer gaps between updates are clock jumps, in which nothing lasted.
 _MAX_ELAPSED_S = 300.0
+# The issues that one choice in the settings can fix. `repairs` asks for it.
+FIXABLE = frozenset(
+    {
+        "entity_missing",
+        "flow_option_missing",
+        "prices_implausible",
+        "schedule_missing",
+        "sensor_unit",
+        "supply_limit_too_low",
+    }
+)
 
 
 @dataclass
@@ -22,7 +33,6 @@ class _Case:
     problem: Problem
     lasted_s: float = 0.0
     logged: bool = False
-    raised: bool = False
 
 
 class IssueBoard:
@@ -55,9 +65,11 @@ class IssueBoard:
             if due and not case.logged and not problem.logged:
                 LOGGER.warning("%s: %s", self._name, _describe(problem))
                 case.logged = True
-            if case.lasted_s >= problem.patience_s and (not case.raised or problem != case.problem):
+            # Home Assistant deletes an issue after its fix, whether that has helped or not.
+            issue = ir.async_get(self._hass).async_get_issue(DOMAIN, issue_id)
+            shown = issue is not None and issue.active and problem == case.problem
+            if case.lasted_s >= problem.patience_s and not shown:
                 self._raise(issue_id, problem)
-                case.raised = True
             case.problem = problem
 
     def _raise(self, issue_id: str, problem: Problem) -> None:
@@ -65,7 +77,8 @@ class IssueBoard:
             self._hass,
             DOMAIN,
             issue_id,
-            is_fixable=False,
+            data={"entry_id": self._entry_id, "key": problem.key, "subject": problem.subject},
+            is_fixable=problem.key in FIXABLE,
             learn_more_url=f"{DOCS_URL}/troubleshooting.md",
             severity=ir.IssueSeverity.ERROR if problem.is_error else ir.IssueSeverity.WARNING,
             translation_key=problem.key,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from math import isnan
@@ -18,9 +19,10 @@ from ...health.outage import Outage
 from ..step_series import StepSeries, bridge_gaps
 from .config import PriceConfig
 from .feed import PriceError
+from .plausibility import looks_like_cents
 from .rates import step_prices
 from .registry import find_feed
-from .time_of_use import TableError
+from .time_of_use import TableError, read_rules
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -55,6 +57,11 @@ class PriceSource:
         self._resting_s = range(0)
         self._feed_problem: str | None = None
         self._outage = Outage(_LOGGER, "The electricity price")
+        # The forms query such a table, but those of release 0.1.0 did not.
+        self.looks_like_cents = False
+        with suppress(TableError):
+            rules = read_rules(config.table)
+            self.looks_like_cents = any(looks_like_cents(r, hass.config.currency) for r in rules)
 
     async def async_prices(self, start_s: int, steps: int) -> Prices:
         """The prices of `steps` steps from the present quarter hour, `start_s`."""
