@@ -86,7 +86,8 @@ class KhBudgetConfigFlow(ConfigFlow, HeatPumpSteps, ZoneSteps, domain=DOMAIN):
         """Ask what is measured."""
         last_step = self.draft.entry is not None
         then = self._store if last_step else self.async_step_zone
-        return await self.async_form("sensors", sensors.FORM, user_input, then, last_step)
+        note = {"device_note": await device.async_doubts(self.draft, "sensors", sensors.FORM)}
+        return await self.async_form("sensors", sensors.FORM, user_input, then, last_step, note)
 
     async def async_zone_done(self) -> Any:
         """After the first zone come the prices."""

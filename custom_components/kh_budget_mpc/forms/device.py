@@ -15,6 +15,9 @@ from .form import Draft, Errors, Form
 from .named_sensors import named_sensors
 from .texts import Texts
 
+# More would push the fields off a phone's screen.
+_MOST_CANDIDATES = 4
+
 
 async def _check(draft: Draft) -> Errors:
     device_id = draft.options.get(CONF_HEAT_PUMP_DEVICE)
@@ -43,12 +46,35 @@ def with_detected(draft: Draft) -> Draft:
     return replace(draft, options=kept | dict(found.options) | {CONF_PROFILE: found.profile})
 
 
+def undecided(draft: Draft) -> dict[str, tuple[str, ...]]:
+    """The empty roles that the device has no certain entity for, with those that might fit."""
+    device_id = draft.options.get(CONF_HEAT_PUMP_DEVICE)
+    roles = detect(draft.hass, device_id).undecided if device_id else {}
+    return {key: entity_ids for key, entity_ids in roles.items() if key not in draft.options}
+
+
 async def async_note(draft: Draft, complete: bool) -> str:
-    """What came of picking the device, as Markdown for the top of the next form."""
+    """What came of picking the device, as Markdown for the top of the heat pump's form."""
     if CONF_HEAT_PUMP_DEVICE not in draft.options:
         return ""
     texts = await Texts.async_load(draft.hass, "common", "selector")
-    if not complete:
-        return texts.get("common.device_incomplete")
-    connection = texts.get(f"selector.profile.options.{draft.options[CONF_PROFILE]}")
-    return texts.get("common.device_recognised", connection=connection)
+    if complete:
+        connection = texts.get(f"selector.profile.options.{draft.options[CONF_PROFILE]}")
+        return texts.get("common.device_recognised", connection=connection)
+    doubts = await async_doubts(draft, "heat_pump", heat_pump.FORM)
+    return doubts or texts.get("common.device_incomplete")
+
+
+async def async_doubts(draft: Draft, step_id: str, form: Form) -> str:
+    """Markdown that names each of the form's undecided fields, its section and its candidates."""
+    texts, roles = await Texts.async_load(draft.hass, "common", "config"), undecided(draft)
+    lines = []
+    for section, fields in form.groups():
+        group = f"config.step.{step_id}" + (f".sections.{section}" if section else "")
+        for key in (item.key for item in fields if item.key in roles):
+            place = f"{texts.get(f'{group}.name')} → " if section else ""
+            names = [texts.name(entity_id) for entity_id in roles[key][:_MOST_CANDIDATES]]
+            names += ["…"] * (len(roles[key]) > _MOST_CANDIDATES)
+            candidates = f": {', '.join(names)}" if names else ""
+            lines.append(f"- **{place}{texts.get(f'{group}.data.{key}')}**{candidates}")
+    return "\n".join([texts.get("common.device_undecided"), "", *lines]) if lines else ""

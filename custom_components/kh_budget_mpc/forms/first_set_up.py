@@ -7,7 +7,7 @@ from dataclasses import replace
 from .. import const
 from ..comfort.settings import CONF_LOWER_C
 from ..profiles import generic
-from . import comfort, heat_pump, planning, prices, sensors, summary, zone
+from . import comfort, device, heat_pump, planning, prices, sensors, summary, zone
 from .form import Draft, Errors
 
 
@@ -41,7 +41,7 @@ PRICES = replace(prices.FORM, formerly=SUMMARY)
 
 async def async_is_known_bridge(draft: Draft) -> bool:
     """Whether what the device has filled in would be accepted as it is."""
-    if draft.option(const.CONF_PROFILE) == generic.PROFILE.key:
+    if draft.option(const.CONF_PROFILE) == generic.PROFILE.key or device.undecided(draft):
         return False
     emitter = {heat_pump.CONF_EMITTER: draft.options[heat_pump.CONF_EMITTER]}
     _, errors = await KNOWN_BRIDGE.async_take(draft, emitter)

@@ -1,5 +1,6 @@
 """Floor or radiators, other devices, the summary, and scripts written for the released forms."""
 
+import re
 from unittest.mock import patch
 
 import pytest
@@ -8,8 +9,10 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.kh_budget_mpc.profiles.detection import detect
 from tests.integration import house as home
 from tests.integration.dialog import ANSWERS, Dialog
+from tests.integration.forms.test_config_flow import install
 
 pytestmark = pytest.mark.usefixtures("house")
 
@@ -92,6 +95,32 @@ async def test_another_device_gives_only_what_is_certain(hass):
     await dialog.accept("sensors")
     filled = {name: dialog.value(name) for name in dialog.in_view if dialog.value(name)}
     assert filled == {"outdoor_entity": "sensor.other_0", "supply_entity": "sensor.other_2"}
+
+
+async def test_a_role_that_two_entities_fit_is_left_to_the_user(hass):
+    installation = await install(hass, "esphome_cn105")
+    found = detect(hass, installation.device_id).options
+    registry = er.async_get(hass)
+    for key in ("mode_entity", "outdoor_entity"):
+        first = registry.async_get(found[key])
+        twin = registry.async_get_or_create(
+            first.domain,
+            first.platform,
+            f"twin of {first.unique_id}",
+            device_id=first.device_id,
+            capabilities=first.capabilities,
+            original_name=first.original_name,
+            original_icon=first.original_icon,
+        )
+        hass.states.async_set(twin.entity_id, "unknown", {"friendly_name": f"Twin {first.domain}"})
+    dialog = await Dialog.set_up(hass)
+    await dialog.submit(heat_pump_device=installation.device_id)
+
+    assert "mode_entity" in dialog.in_view
+    assert dialog.value("mode_entity") is None
+    assert re.search(r"- \*\*Operating mode\*\*: .+, Twin select", dialog.description)
+    assert not await dialog.submit(mode_entity=found["mode_entity"])
+    assert re.search(r"- \*\*Outdoor temperature\*\*: .+, Twin sensor", dialog.description)
 
 
 async def test_the_summary_shows_readings_and_keeps_names_as_text(hass):
