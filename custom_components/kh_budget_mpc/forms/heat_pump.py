@@ -47,6 +47,8 @@ class FlowOption(Field):
     """One of the mode selector's own options."""
 
     options: tuple[str, ...] = ()
+    # As radio buttons. They are never `required`, or the frontend would choose the first.
+    asked: bool = False
 
     def given(self, hass: HomeAssistant, values: Mapping[str, Any]) -> Field:
         """With the options of the selector that has been picked."""
@@ -54,13 +56,13 @@ class FlowOption(Field):
 
     def shown(self, hass: HomeAssistant, stored: Any) -> Any:
         """Radio buttons cannot show an option that is gone."""
-        return None if self.required and stored not in self.options else stored
+        return None if self.asked and stored not in self.options else stored
 
     def selector(self, hass: HomeAssistant) -> SelectSelector:
         """Beside the selector's own field, it also takes the option of one that is being picked."""
-        mode = SelectSelectorMode.LIST if self.required else SelectSelectorMode.DROPDOWN
+        mode = SelectSelectorMode.LIST if self.asked else SelectSelectorMode.DROPDOWN
         return SelectSelector(
-            {"options": list(self.options), "mode": mode, "custom_value": not self.required}
+            {"options": list(self.options), "mode": mode, "custom_value": not self.asked}
         )
 
 
@@ -154,5 +156,5 @@ FORM = Form(
     check=_check,
 )
 FLOW_MODE_FORM = Form(
-    fields=(FlowOption(keys.CONF_FLOW_OPTION, required=True),), check=_check_flow_option
+    fields=(FlowOption(keys.CONF_FLOW_OPTION, asked=True),), check=_check_flow_option
 )

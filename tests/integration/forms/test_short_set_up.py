@@ -55,6 +55,8 @@ async def test_the_flow_mode_is_picked_from_the_selectors_options(hass):
     assert (dialog.step, dialog.value("flow_mode_option")) == ("flow_mode", None)
     offered = dialog.fields["flow_mode_option"]["selector"]["select"]
     assert (offered["options"], offered["custom_value"]) == (["Curve", "Fixed", "Room"], False)
+    assert not dialog.fields["flow_mode_option"]["required"]
+    assert await dialog.submit() == {"flow_mode_option": "flow_option_unknown"}
 
     hass.states.async_set("select.mode", "Curve", {"options": ["Curve", "Direct"]})
     errors = await dialog.submit(flow_mode_option="Fixed")
