@@ -30,6 +30,16 @@ class _Limit:
     value_c: float
 
 
+@dataclass(frozen=True)
+class _Hint:
+    """A write that looked as if it had been rounded to `step_k`."""
+
+    time_s: float
+    step_k: float
+    asked_c: float
+    kept_c: float
+
+
 class Grain:
     """A write that comes back changed is rounded, out of range, rejected or overwritten.
 
@@ -40,6 +50,8 @@ class Grain:
     def __init__(self) -> None:
         self._step_k: float | None = None
         self._step_learned_s = -inf
+        self._step_seen_at_c: float | None = None
+        self._no_step_at_c: float | None = None
         self._floor_c, self._ceiling_c = -inf, inf
         # A ceiling that is false leaves the house short of heat, so we try beyond it again.
         self._ceiling_holds = Pause(HOUR_S, DAY_S)
@@ -47,7 +59,7 @@ class Grain:
         self._missed: _Limit | None = None
         self._trial: _Limit | None = None
         self._reached_c: float | None = None
-        self._asked_c: float | None = None
+        self._hint: _Hint | None = None
         self._clamped = False
 
     def advance(self, now_s: float) -> None:
@@ -91,11 +103,7 @@ class Grain:
         moved = before_c is not None and not _same(kept_c, before_c)
         miss = _Limit(side, round(2 * kept_c) / 2)
         repeated, self._missed = self._missed == miss, miss
-        # A value that has not moved may be one dropped write, so that must happen twice.
-        certain, self._asked_c = moved or (repeated and asked_c == self._asked_c), asked_c
-        if certain and (coarse_k := _rounding_step_k(asked_c, kept_c, step_k, moved)):
-            self._step_k, self._step_learned_s, self._missed = coarse_k, self._now_s, None
-            self._reached_c = kept_c
+        if self._learns_step(asked_c, kept_c, step_k, moved):
             return True
         if self._trial is not None:
             self._trial = self._missed = self._reached_c = None
@@ -109,6 +117,25 @@ class Grain:
             self._trial = self._suspect(miss, asked_c)
         return False
 
+    def _learns_step(self, asked_c: float, kept_c: float, step_k: float, moved: bool) -> bool:
+        coarse_k = _rounding_step_k(asked_c, kept_c, step_k)
+        if coarse_k is None and _same(kept_c, self._step_seen_at_c):
+            # A value on the new step has ended there too, so that was no rounding.
+            self._step_k, self._no_step_at_c = None, kept_c
+        if coarse_k is None or _same(kept_c, self._no_step_at_c):
+            return False
+        # A value that has not moved may be one dropped write. So it must happen again soon: to the
+        # same write, or at another value, which shows that the unit does take writes.
+        last, self._hint = self._hint, _Hint(self._now_s, coarse_k, asked_c, kept_c)
+        again = last is not None and last.step_k == coarse_k and self._now_s - last.time_s < HOUR_S
+        if not moved and not (
+            last and again and (last.asked_c == asked_c or last.kept_c != kept_c)
+        ):
+            return False
+        self._step_k, self._step_learned_s = coarse_k, self._now_s
+        self._step_seen_at_c = self._reached_c = kept_c
+        return True
+
     def _suspect(self, miss: _Limit, asked_c: float) -> _Limit | None:
         near = self._clamped or abs(asked_c - miss.value_c) <= _NEAR_K
         at_the_end = near and _same(miss.value_c, self._reached_c)
@@ -119,6 +146,8 @@ class Grain:
         return _Limit(-1, _ALWAYS_TAKEN_C) if asked_c < _ALWAYS_TAKEN_C <= miss.value_c else None
 
     def _adopt(self, limit: _Limit) -> None:
+        if _same(limit.value_c, self._step_seen_at_c):
+            self._step_k = None
         if limit.side < 0:
             self._floor_c = limit.value_c
         else:
@@ -130,16 +159,11 @@ def _same(first_c: float, second_c: float | None) -> bool:
     return second_c is not None and abs(first_c - second_c) <= TOLERANCE_K
 
 
-def _rounding_step_k(asked_c: float, kept_c: float, step_k: float, moved: bool) -> float | None:
+def _rounding_step_k(asked_c: float, kept_c: float, step_k: float) -> float | None:
     """The finest step, coarser than the one in use, on which `kept_c` is next to `asked_c`."""
 
-    def on_grid(value_c: float, grid_k: float) -> bool:
-        return _same(value_c, round(value_c / grid_k) * grid_k)
+    def explains(grid_k: float) -> bool:
+        asked, kept = (_same(c, round(c / grid_k) * grid_k) for c in (asked_c, kept_c))
+        return grid_k > step_k and kept and not asked and abs(asked_c - kept_c) < grid_k
 
-    for grid_k in (grid_k for grid_k in _STEPS_K if grid_k > step_k):
-        # A unit at the end of its range would pass for any wide step, so those must fit closely.
-        reach_k = grid_k if grid_k == 1 else moved * (grid_k / 2 + TOLERANCE_K)
-        fits = on_grid(kept_c, grid_k) and not on_grid(asked_c, grid_k)
-        if fits and abs(asked_c - kept_c) < reach_k:
-            return grid_k
-    return None
+    return next(filter(explains, _STEPS_K), None)
