@@ -39,7 +39,9 @@ class KhBudgetEvent(KhBudgetEntity, EventEntity):
     @callback
     def _is_ours(self, data: Mapping[str, Any]) -> bool:
         entry_id = self.coordinator.config.entry_id
-        return data.get(ATTR_CONFIG_ENTRY_ID) == entry_id and data.get(CONF_TYPE) in self.event_types
+        return (
+            data.get(ATTR_CONFIG_ENTRY_ID) == entry_id and data.get(CONF_TYPE) in self.event_types
+        )
 
     @callback
     def _show(self, event: Event) -> None:

@@ -23,12 +23,14 @@ from .runtime.events import Announcer
 from .runtime.renames import async_follow_renames
 from .runtime.saved_state import Memory
 from .services import async_setup_services
+from .store.blueprints import async_offer_blueprints, async_remove_blueprints
 from .store.files import async_remove_files
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.CLIMATE,
+    Platform.EVENT,
     Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
@@ -89,6 +91,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     await coordinator.async_start()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     async_setup_events(hass, entry)
+    async_offer_blueprints(hass, entry)
     await async_show_dashboard(hass)
     return True
 
@@ -130,3 +133,4 @@ async def async_remove_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) ->
     if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
         async_remove_dashboard(hass)
         await async_remove_cards(hass)
+        await async_remove_blueprints(hass)
