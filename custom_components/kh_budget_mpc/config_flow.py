@@ -22,6 +22,7 @@ from .forms.form import Draft
 from .forms.heat_pump_steps import HeatPumpSteps
 from .forms.options_flow import KhBudgetOptionsFlow
 from .forms.zone_flow import ZoneSteps, ZoneSubentryFlow
+from .frontend.dashboard import URL_PATH
 from .influx import CONF_INFLUX_TOKEN
 from .sources.prices import PriceConfig
 
@@ -150,5 +151,5 @@ class KhBudgetConfigFlow(ConfigFlow, HeatPumpSteps, ZoneSteps, domain=DOMAIN):
                     subentry_type=SUBENTRY_ZONE, title=zone_title, data=zone_data, unique_id=None
                 )
             ],
-            description_placeholders={"docs_url": DOCS_URL},
+            description_placeholders={"docs_url": DOCS_URL, "dashboard_url": f"/{URL_PATH}"},
         )

@@ -83,7 +83,11 @@ class Dialog:
         schema = probatio.to_field_list(
             result["data_schema"], custom_serializer=cv.custom_serializer
         )
-        self._read(json.loads(json_dumps(schema)), self._texts["step"][self.step], None)
+        texts = self._texts["step"][self.step]
+        self._read(json.loads(json_dumps(schema)), texts, None)
+        self.title = texts["title"].format(**result["description_placeholders"])
+        # Any field leaves its section when it is refused.
+        assert set(self.fields) <= set(texts["data"])
 
     def _read(self, items, texts, section):
         names = [item["name"] for item in items if "schema" not in item]
@@ -103,17 +107,12 @@ class Dialog:
     def in_view(self):
         return [name for name, field in self.fields.items() if not field["section"]]
 
-    @property
-    def refusals(self):
-        """The errors without their repetitions on top of the form and of a section."""
-        return {name: error for name, error in self.errors.items() if error != "in_section"}
-
     def value(self, name):
         field = self.fields[name]
         return field.get("description", {}).get("suggested_value", field.get("default"))
 
     async def submit(self, **changes):
-        """Send the form with these changes; None empties a field. Returns `refusals`."""
+        """Send the form with these changes; None empties a field. Returns the errors."""
         assert set(changes) <= set(self.fields)
         data = {name: {} for name in self.sections}
         for name, field in self.fields.items():
@@ -124,7 +123,7 @@ class Dialog:
     async def send(self, data):
         self._show(await self._manager.async_configure(self.result["flow_id"], data))
         await self.hass.async_block_till_done()
-        return self.refusals
+        return self.errors
 
     async def accept(self, until=None):
         """Go through the steps before `until`, adding `ANSWERS` where a field is empty."""

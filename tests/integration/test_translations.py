@@ -14,6 +14,7 @@ from homeassistant.util.yaml import load_yaml_dict
 from custom_components.kh_budget_mpc import (
     binary_sensor,
     climate,
+    event,
     money_sensors,
     number,
     select,
@@ -21,6 +22,7 @@ from custom_components.kh_budget_mpc import (
 )
 from custom_components.kh_budget_mpc.const import DOMAIN
 from custom_components.kh_budget_mpc.control.results import Shortfall
+from custom_components.kh_budget_mpc.health.repair_issues import FIXABLE
 from tests.integration.dialog import ENGLISH, INTEGRATION
 
 LANGUAGES = sorted(path.stem for path in (INTEGRATION / "translations").glob("*.json"))
@@ -36,6 +38,7 @@ MONEY += [replace(used, key=f"{used.key}_estimate") for used in USED]
 DESCRIPTIONS = {
     "binary_sensor": [binary_sensor.OVERSPENT],
     "climate": [climate.THERMOSTAT],
+    "event": [event.LAST_EVENT],
     "number": [number.DAILY_BUDGET, number.ALPHA, number.MAX_RELAXATION],
     "select": [select.MODE],
     "sensor": [*sensor.CONTROLLER_SENSORS, *sensor.ZONE_SENSORS, *MONEY],
@@ -119,6 +122,9 @@ def test_every_entity_and_state_has_a_name():
         for description in descriptions:
             if options := getattr(description, "options", None):
                 assert set(named[description.key]["state"]) == set(options)
+            if kinds := getattr(description, "event_types", None):
+                attribute = named[description.key]["state_attributes"]["event_type"]
+                assert set(attribute["state"]) == set(kinds)
             has_class = description.device_class not in (None, "enum") or platform == "climate"
             assert has_class or description.key in ICONS["entity"][platform]
 
@@ -143,7 +149,8 @@ def test_every_repair_issue_has_its_text():
         raised |= strings(*fault.body[1:])
     assert raised <= set(ENGLISH["issues"])
     assert set(ENGLISH["issues"]) <= raised | strings(*SOURCE.values())
-    assert all(set(issue) == {"title", "description"} for issue in ENGLISH["issues"].values())
+    for key, issue in ENGLISH["issues"].items():
+        assert set(issue) == {"title", "fix_flow" if key in FIXABLE else "description"}
 
 
 def test_every_refusal_of_a_form_has_its_text():
@@ -159,7 +166,8 @@ def test_every_refusal_of_a_form_has_its_text():
     given += [node.value for node in nodes(ast.keyword) if node.arg == "refusal"]
     given += [call.args[0] for call in calls("TableError", "FormError", "_quantity")]
     errors = set(ENGLISH["config"]["error"])
-    assert set().union(*map(outcomes, given)) <= errors
+    # The forms also return words for their descriptions, which are no keys.
+    assert set(filter(KEY.fullmatch, set().union(*map(outcomes, given)))) <= errors
     assert errors <= strings(*SOURCE.values())
 
 

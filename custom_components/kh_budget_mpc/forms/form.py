@@ -13,12 +13,9 @@ from homeassistant.data_entry_flow import section
 
 from ..const import DOCS_URL, DOMAIN, OPTION_DEFAULTS
 from .fields import Field
-from .texts import Texts, escaped
+from .texts import Texts
 
 Errors: TypeAlias = dict[str, str]
-
-# On a phone, the description and this many fields fill the screen.
-_FIELDS_ABOVE_THE_FOLD = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,15 +82,8 @@ class Form:
         return draft.zone if self.for_zone else draft.options
 
     def schema(self, draft: Draft, errors: Errors) -> probatio.Schema:
-        """The form, filled in. A section with an error in it is open."""
-        values = self.values(draft)
-        markers = _markers(draft.hass, self.fields, values)
-        for name, fields in self.sections.items():
-            markers[probatio.Optional(name)] = section(
-                probatio.Schema(_markers(draft.hass, fields, values)),
-                {"collapsed": not any(item.key in errors for item in fields)},
-            )
-        return _ByFieldName(markers, self, draft)
+        """The form, filled in, with its refused fields first and out of their sections."""
+        return _ByFieldName(self, draft, [f for f in self.all_fields() if f.key in errors])
 
     async def async_take(self, draft: Draft, user_input: Mapping[str, Any]) -> tuple[Draft, Errors]:
         """The draft with the input in it, and what is wrong with that, by field."""
@@ -119,32 +109,43 @@ class Form:
 class _ByFieldName(probatio.Schema):
     """Takes a field in whichever section it is sent: names stay, while the layout may change."""
 
-    def __init__(self, markers: dict[Any, Any], form: Form, draft: Draft) -> None:
-        super().__init__(markers)
+    def __init__(self, form: Form, draft: Draft, refused: list[Field]) -> None:
+        super().__init__(_layout(form, draft, refused))
         self._form = form
         self._draft = draft
+        self._refused = {item.key for item in refused}
 
     def __call__(self, data: Any, **kwargs: Any) -> Any:
         form, draft = self._form, self._draft
         if form.formerly and not form.takes(data):
             return form.formerly.schema(draft, {})(data)
-        homes = {item.key: name for name, group in form.groups() for item in group}
+        keys = {item.key for item in form.all_fields()}
         sent: dict[str, Any] = {}
         for key, value in data.items():
-            sent |= value if isinstance(value, dict) and key not in homes else {key: value}
-        arranged: dict[str, Any] = {n: {} for n in form.sections if isinstance(data.get(n), dict)}
-        for key, value in sent.items():
-            if (name := homes.get(key)) is None:
-                arranged[key] = value
-                continue
-            if name not in arranged:
-                # The sender does not know this section, and so means to clear nothing in it.
-                shown = {
-                    f.key: _shown(draft.hass, f, form.values(draft)) for f in form.sections[name]
-                }
-                arranged[name] = {k: v for k, v in shown.items() if v is not None}
-            arranged[name][key] = value
-        return super().__call__(arranged, **kwargs)
+            sent |= value if isinstance(value, dict) and key not in keys else {key: value}
+        arranged: dict[str, Any] = {}
+        for name, fields in form.sections.items():
+            values = {item.key: sent.pop(item.key) for item in fields if item.key in sent}
+            if name in data:
+                arranged[name] = values
+            elif values or any(item.key in self._refused for item in fields):
+                # The sender has not seen the rest of this section, and means to clear none of it.
+                rest = (item for item in fields if item.key not in self._refused)
+                shown = {item.key: _shown(draft.hass, item, form.values(draft)) for item in rest}
+                arranged[name] = {k: v for k, v in shown.items() if v is not None} | values
+        return probatio.Schema(_layout(form, draft, []))(sent | arranged, **kwargs)
+
+
+def _layout(form: Form, draft: Draft, first: list[Field]) -> dict[Any, Any]:
+    values = form.values(draft)
+    markers = _markers(draft.hass, first, values)
+    for name, fields in form.groups():
+        rest = _markers(draft.hass, [item for item in fields if item not in first], values)
+        if name is None:
+            markers |= rest
+        elif rest:
+            markers[probatio.Optional(name)] = section(probatio.Schema(rest), {"collapsed": True})
+    return markers
 
 
 def _shown(hass: HomeAssistant, item: Field, values: Mapping[str, Any]) -> Any:
@@ -153,9 +154,7 @@ def _shown(hass: HomeAssistant, item: Field, values: Mapping[str, Any]) -> Any:
     return None if value is None or value != value else item.shown(hass, value)
 
 
-def _markers(
-    hass: HomeAssistant, fields: tuple[Field, ...], values: Mapping[str, Any]
-) -> dict[Any, Any]:
+def _markers(hass: HomeAssistant, fields: list[Field], values: Mapping[str, Any]) -> dict[Any, Any]:
     schema: dict[Any, Any] = {}
     for item in (each.given(hass, values) for each in fields):
         shown = _shown(hass, item, values)
@@ -206,43 +205,26 @@ class FormSteps:
             self.draft, errors = await form.async_take(self.draft, user_input)
             if not errors:
                 return await then()
-        filled = {"docs_url": DOCS_URL, "alert": "", **(placeholders or {})}
+        filled = {"docs_url": DOCS_URL, "flag": "", **(placeholders or {})}
         if form.describe:
             filled |= await form.describe(self.draft)
         for error in errors.values():
             filled |= getattr(error, "placeholders", {})
-        schema = form.schema(self.draft, errors)
-        shown = {key: str(error) for key, error in errors.items()}
-        await self._async_bring_into_view(step_id, form, shown, filled)
+        if errors:
+            # The dialog stays scrolled to where it was, and shows no error inside a section. So
+            # the form is made short, and the title, which does not scroll, names the field.
+            filled |= {"preview": "", "flag": await self._async_flag(step_id, next(iter(errors)))}
         return self.async_show_form(
             step_id=step_id,
-            data_schema=schema,
-            errors=shown,
+            data_schema=form.schema(self.draft, errors),
+            errors={key: str(error) for key, error in errors.items()},
             description_placeholders=filled,
             last_step=last_step,
         )
 
-    async def _async_bring_into_view(
-        self, step_id: str, form: Form, errors: Errors, placeholders: dict[str, str]
-    ) -> None:
-        """Repeat the first error that could be missed on top of the form, with its field's name."""
-        placed = [(name, item) for name, group in form.groups() for item in group]
-        in_view = form.fields[:_FIELDS_ABOVE_THE_FOLD]
-        missable = [
-            (n, item.key) for n, item in placed if item.key in errors and item not in in_view
-        ]
-        if not missable:
-            return
-        name, key = missable[0]
+    async def _async_flag(self, step_id: str, key: str) -> str:
+        if key == "base":
+            return "⚠ "
         path = self.translation_path
         texts = await Texts.async_load(self.draft.hass, path.partition(".")[0])
-        group = f"{path}.step.{step_id}" + (f".sections.{name}" if name else "")
-        placeholders["field"] = texts.get(f"{group}.data.{key}")
-        placeholders["problem"] = texts.get(f"{path}.error.{errors[key]}", **placeholders)
-        errors.setdefault("base", "in_section")
-        # The frontend shows no error on a field inside a section, so the section shows it.
-        if name:
-            errors[name] = "in_section"
-        # A long description pushes even the form's top off the screen, and so starts with this.
-        message = escaped(texts.get(f"{path}.error.in_section", **placeholders))
-        placeholders["alert"] = f'<ha-alert alert-type="error">{message}</ha-alert>\n\n'
+        return f"⚠ {texts.get(f'{path}.step.{step_id}.data.{key}')} · "

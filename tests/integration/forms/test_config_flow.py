@@ -167,16 +167,9 @@ async def test_a_refusal_names_its_field_and_can_be_put_right(hass, step, wrong,
 
     assert dialog.step == step
     assert errors == {field: error}
-    texts, shown = ENGLISH["config"]["step"][step], dialog.result["description_placeholders"]
-    if section := dialog.fields[field]["section"]:
-        assert dialog.errors[section] == "in_section"
-        assert dialog.sections[section]["expanded"]
-        texts = texts["sections"][section]
-    if [field] != dialog.in_view[:1]:
-        assert dialog.errors["base"] == "in_section"
-        assert shown["field"] == texts["data"][field]
-        assert shown["problem"] == ENGLISH["config"]["error"][error].format(**shown)
-    assert dialog.description.startswith("<ha-alert") == (step == "planning")
+    assert dialog.in_view[0] == field
+    assert not any(section["expanded"] for section in dialog.sections.values())
+    assert dialog.title.startswith(f"⚠ {ENGLISH['config']['step'][step]['data'][field]}")
     assert not await dialog.submit(**right)
     assert (await dialog.accept())["type"] == "create_entry"
 

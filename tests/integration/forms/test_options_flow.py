@@ -155,7 +155,7 @@ async def test_a_switch_is_one_zones_valve_and_nothing_else(hass, entry):
     dialog = await Dialog.zone(hass, entry, "living")
     errors = await dialog.submit(valve_entity="switch.loop_1")
     assert errors["valve_entity"] == "entity_used_twice"
-    assert dialog.result["description_placeholders"]["field"] == "Valve"
+    assert dialog.title.startswith("⚠ Valve")
     assert not await dialog.submit(valve_entity="switch.loop_2")
 
     dialog = await Dialog.options(hass, entry, "heat_pump")
