@@ -133,6 +133,8 @@ class Forecaster:
         ):
             if cause := request.outage.problem or (request.answer and request.answer.problem):
                 yield Problem(key, "", {"cause": cause}, patience_s=_PATIENCE_S, logged=True)
+        if self._prices.looks_like_cents:
+            yield Problem("prices_implausible")
         for entity_id in self._comfort.missing_schedules.values():
             yield Problem(
                 "schedule_missing", entity_id, {"entity": entity_id}, patience_s=STEP_S, logged=True
