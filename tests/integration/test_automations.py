@@ -72,6 +72,19 @@ async def test_a_fallback_is_announced_once_each_way(hass, house, controlling, e
     ]
 
 
+async def test_the_event_entity_shows_only_its_own_controllers_events(hass, loaded):
+    def fire(**data):
+        hass.bus.async_fire("kh_budget_mpc_event", {"config_entry_id": loaded.entry_id} | data)
+
+    fire(type="budget_overspent", name="Living", balance_kh=-2)
+    fire(type="fallback_left", config_entry_id="another")
+    fire(type="made_up")
+    await hass.async_block_till_done()
+    shown = hass.states.get("event.heat_pump_last_event").attributes
+    wanted = {"event_type": "budget_overspent", "name": "Living", "balance_kh": -2}
+    assert shown.items() >= wanted.items()
+
+
 async def test_a_fallback_in_shadow_mode_wakes_nobody(hass, house, shadowing, events, automate):
     notices = async_mock_service(hass, "persistent_notification", "create")
     await automate("notify")
@@ -134,6 +147,8 @@ async def test_the_end_of_learning_is_announced(hass, house, loaded, events):
     await hass.config_entries.async_reload(loaded.entry_id)
     await house.run(16)
     assert kinds(events) == ["learning_finished"]
+    shown = hass.states.get("event.heat_pump_last_event")
+    assert shown.attributes["event_type"] == "learning_finished"
 
 
 async def test_away_by_presence(hass, house, loaded, automate):
@@ -163,9 +178,10 @@ async def test_away_by_presence(hass, house, loaded, automate):
     assert thermostat(hass)[0] == "eco"
 
 
-async def test_a_tighter_budget_for_guests(hass, loaded, automate):
+@pytest.mark.parametrize("budget", [{"everyday_alpha": 0.03}, {"everyday_kh_per_day": 2.88}])
+async def test_a_tighter_budget_for_guests(hass, loaded, automate, budget):
     guests = "input_boolean.guests"
-    await automate("guest_budget", guests=guests, thermostats=[THERMOSTAT], everyday_alpha=0.03)
+    await automate("guest_budget", guests=guests, thermostats=[THERMOSTAT], **budget)
     by_hand, visit, everyday = (0.02, 0.5), (0.005, 0), (0.03, 0.5)
     states = ("off", "unavailable", "off", "on", "off", "on", "unavailable", "off")
     budgets = (by_hand, by_hand, by_hand, visit, everyday, visit, visit, everyday)

@@ -109,7 +109,7 @@ def test_a_form_reads_the_same_in_every_flow(language):
     for path, text in texts(language).items():
         if "error" in path:
             assert seen.setdefault(path[-1], text) == text, path
-        elif "step" in path and path[-2] in ("data", "data_description"):
+        elif "step" in path and path[0] != "issues" and path[-2] in ("data", "data_description"):
             # By step and field, as set-up folds into a section what other flows show.
             assert seen.setdefault((path[path.index("step") + 1], *path[-2:]), text) == text, path
 

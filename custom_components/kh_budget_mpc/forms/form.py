@@ -111,6 +111,7 @@ class _ByFieldName(probatio.Schema):
 
     def __init__(self, form: Form, draft: Draft, refused: list[Field]) -> None:
         super().__init__(_layout(form, draft, refused))
+        self._usual = probatio.Schema(_layout(form, draft, []) if refused else self.schema)
         self._form = form
         self._draft = draft
         self._refused = {item.key for item in refused}
@@ -133,7 +134,7 @@ class _ByFieldName(probatio.Schema):
                 rest = (item for item in fields if item.key not in self._refused)
                 shown = {item.key: _shown(draft.hass, item, form.values(draft)) for item in rest}
                 arranged[name] = {k: v for k, v in shown.items() if v is not None} | values
-        return probatio.Schema(_layout(form, draft, []))(sent | arranged, **kwargs)
+        return self._usual(sent | arranged, **kwargs)
 
 
 def _layout(form: Form, draft: Draft, first: list[Field]) -> dict[Any, Any]:

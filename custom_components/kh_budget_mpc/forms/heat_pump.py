@@ -111,7 +111,10 @@ async def _check(draft: Draft) -> Errors:
 
 
 async def _check_flow_option(draft: Draft) -> Errors:
-    return {keys.CONF_FLOW_OPTION: "flow_option_unknown"} if lacks_flow_option(draft) else {}
+    errors = validate(draft.hass, draft.options)
+    # No option is right on a selector that is not the operating mode.
+    error = errors.get(keys.CONF_MODE_SELECT) or errors.get(keys.CONF_FLOW_OPTION)
+    return {keys.CONF_FLOW_OPTION: error} if error else {}
 
 
 FORM = Form(

@@ -23,6 +23,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
 
+_AUTOMATION = "automation"
 _SHIPPED = Path(__file__).parents[1] / "blueprints"
 # Several entries start at once.
 _LOCK: HassKey[asyncio.Lock] = HassKey(f"{DOMAIN}_blueprints")
@@ -34,7 +35,7 @@ def async_offer_blueprints(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
     @callback
     def install(_: HomeAssistant) -> None:
-        if automation.DOMAIN in hass.config.components:
+        if _AUTOMATION in hass.config.components:
             entry.async_create_task(hass, _async_install(hass), "blueprints")
 
     entry.async_on_unload(async_at_started(hass, install))
@@ -59,7 +60,7 @@ def _written(hass: HomeAssistant) -> Store[dict[str, str]]:
 
 
 def _folder(hass: HomeAssistant) -> Path:
-    return Path(hass.config.path("blueprints", automation.DOMAIN, DOMAIN))
+    return Path(hass.config.path("blueprints", _AUTOMATION, DOMAIN))
 
 
 async def _async_install(hass: HomeAssistant) -> None:

@@ -56,11 +56,11 @@ async def test_the_flow_mode_is_picked_from_the_selectors_options(hass):
     offered = dialog.fields["flow_mode_option"]["selector"]["select"]
     assert (offered["options"], offered["custom_value"]) == (["Curve", "Fixed", "Room"], False)
     assert not dialog.fields["flow_mode_option"]["required"]
-    assert await dialog.submit() == {"flow_mode_option": "flow_option_unknown"}
 
     hass.states.async_set("select.mode", "Curve", {"options": ["Curve", "Direct"]})
-    errors = await dialog.submit(flow_mode_option="Fixed")
-    assert errors == {"flow_mode_option": "flow_option_unknown"}
+    for option in ("Fixed", None):
+        errors = await dialog.submit(flow_mode_option=option)
+        assert errors == {"flow_mode_option": "flow_option_unknown"}
     assert not await dialog.submit(flow_mode_option="Direct")
     assert (await dialog.accept())["options"]["flow_mode_option"] == "Direct"
 
@@ -187,3 +187,12 @@ async def test_a_field_that_never_existed_is_still_refused(hass):
     dialog = await Dialog.set_up(hass, "heat_pump")
     with pytest.raises(InvalidData):
         await dialog.send(ANSWERS["heat_pump"] | {"expert": {"supply_max": 35}})
+
+
+async def test_a_refused_field_is_emptied_where_it_is_shown_and_its_section_stays(hass):
+    dialog = await Dialog.set_up(hass, "heat_pump")
+    await dialog.submit(**ANSWERS["heat_pump"], keep_alive_s=5, max_writes_per_day=20)
+    assert dialog.errors == {"keep_alive_s": "keep_alive_too_short"}
+    assert not await dialog.send(ANSWERS["heat_pump"])
+    options = (await dialog.accept())["options"]
+    assert (options.get("keep_alive_s"), options["max_writes_per_day"]) == (None, 20)

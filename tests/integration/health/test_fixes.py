@@ -15,6 +15,8 @@ GONE = "sensor.gone"
 
 async def fix(hass, key):
     assert await async_setup_component(hass, "repairs", {})
+    # A hub looks for the fix only in an integration that has been loaded.
+    hass.config.components.add(DOMAIN)
     (issue,) = (i for i in ir.async_get(hass).issues.values() if i.translation_key == key)
     flows = hass.data["repairs"]["flow_manager"]
     result = await flows.async_init(DOMAIN, context={"issue_id": issue.issue_id})
@@ -75,6 +77,16 @@ async def test_a_renamed_flow_option_is_picked_from_the_list(hass, entry):
     assert dialog.fields["choice"]["selector"]["select"]["options"] == ["Kurve", "Fest"]
     await dialog.submit(choice="Fest")
     assert entry.options["flow_mode_option"] == "Fest"
+
+
+@pytest.mark.usefixtures("house")
+async def test_no_option_is_taken_from_a_selector_that_is_not_the_operating_mode(hass, entry):
+    kinds = ["UFH", "UFH *", "UFH + Radiators", "UFH + Radiators *", "Radiators", "Radiators *"]
+    hass.states.async_set("select.system", "UFH", {"options": kinds})
+    options = {"profile": "esphome_cn105", "mode_entity": "select.system"}
+    report(hass, entry, "flow_option_missing", "select.system", **options)
+    dialog = await fix(hass, "flow_option_missing")
+    assert await dialog.submit(choice="Radiators") == {"choice": "refused"}
 
 
 async def test_a_stored_tariff_in_cents_is_queried(hass, house, entry):
