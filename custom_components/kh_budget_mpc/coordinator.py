@@ -229,7 +229,10 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
     def _sample(self, time_s: float) -> Sample:
         pump = self._dispatch.pump
         reading = pump.read(active=self._choices.mode is Mode.ACTIVE)
-        sample = self._sensors.read(time_s, reading.activity, pump.sets_flow, pump.get_state)
+        forecast_c = self._forecaster.weather.outdoor_c(time_s)
+        sample = self._sensors.read(
+            time_s, reading.activity, pump.sets_flow, pump.get_state, forecast_c
+        )
         sample.backup_heater = reading.backup_heater
         sample.setpoint_c = reading.setpoint_c
         sample.heat_pump_ok = reading.ok

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import nan
 
 from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import HomeAssistant
@@ -31,13 +32,21 @@ class Sensors:
         self.reader = reader
 
     def read(
-        self, time_s: float, activity: Activity, in_control: bool, get_state: GetState | None = None
+        self,
+        time_s: float,
+        activity: Activity,
+        in_control: bool,
+        get_state: GetState | None = None,
+        forecast_c: float = nan,
     ) -> Sample:
-        """This minute's sample. `get_state` stands in for the hub's states."""
+        """This minute's sample. `get_state` stands in for the hub's states.
+
+        The outdoor probe is checked against `forecast_c`.
+        """
         entity_ids = (t.channel.entity_id for t in self.reader.thermometers())
         nodes = {entity_id: self._node(entity_id) for entity_id in entity_ids}
         return self.reader.read(
-            time_s, get_state or self._hass.states.get, activity, nodes, in_control
+            time_s, get_state or self._hass.states.get, activity, nodes, in_control, forecast_c
         )
 
     def _node(self, entity_id: str) -> Node:
@@ -69,6 +78,7 @@ class Sensors:
         for entity_id in self.reader.grid.entity_ids:
             if self._hass.states.get(entity_id) is None:
                 yield self._problem(SensorFault.MISSING, entity_id, _PATIENCE_S)
+        yield from self.reader.water.problems()
         if coarse_entity := self.reader.water.coarse_heat_entity:
             yield self._problem("heat_reading_coarse", coarse_entity, 6 * 3600.0)
         for room in self.reader.rooms:
