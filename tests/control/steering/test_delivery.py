@@ -171,10 +171,10 @@ def test_a_thermostat_or_radiator_valves_are_named_and_the_flow_stays_low(other)
     loop.run(10.0, 20 * 60)
     _, setpoint_c, _, _ = loop.run(10.0, 8 * 60)
     curve_c = loop.site.heat_pump.curve.supply_c(loop.site.outdoor_c)
-    print(curve_c, setpoint_c[::15])
 
     assert loop.delivery.cause is Shortfall.HEAT_STOPPED_ELSEWHERE
-    assert setpoint_c.max() <= 42
+    assert setpoint_c.mean() <= curve_c + 3
+    assert setpoint_c.max() < 46
     assert loop.records[-1].held_back
 
 

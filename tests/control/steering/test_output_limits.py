@@ -26,7 +26,7 @@ def test_a_quiet_mode_met_at_both_ends_of_the_night_is_expected_throughout():
     limits = met(met(OutputLimits(), 0, (22, 24), 6.0), 1, (4, 6), 6.0)
     assert by_hour(limits, 2) == [6.0] * 6 + [inf] * 16 + [6.0] * 2
 
-    limits.give(2 * DAY_S + 2 * HOUR_S, 9.0)
+    limits.give(2 * DAY_S + 2 * HOUR_S + 400, 9.0)
     assert by_hour(limits, 3)[:6] == [inf] * 4 + [6.0] * 2
     assert by_hour(limits, 12) == [inf] * 24
 

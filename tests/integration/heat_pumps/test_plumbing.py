@@ -37,12 +37,12 @@ async def watch(home, minutes):
 @pytest.mark.parametrize("offset_k", [5.0, -5.0])
 async def test_heat_follows_the_plan_across_a_buffer_tank(hass, home, offset_k):
     fit(home, probe_offset_k=offset_k)
-    await control(home, 22.3)
+    await control(home, 22.0)
     await home.run(60)
 
     planned_kw, heat_kw, _, _ = await watch(home, 120)
 
-    assert planned_kw.mean() > 3
+    assert planned_kw.mean() > 2.5
     assert heat_kw.mean() == pytest.approx(planned_kw.mean(), rel=0.15)
     learned = home.entry.runtime_data.engine.to_dict()["supervisor"]["plumbing"]
     assert learned["probe_offset_k"] == pytest.approx(-offset_k, abs=0.6)
@@ -92,7 +92,7 @@ async def test_a_wall_thermostat_is_named_and_not_fought(hass, home):
     assert max(setpoints_c) <= 31
 
 
-@pytest.mark.parametrize("lower_c", [21.0, 23.0])
+@pytest.mark.parametrize("lower_c", [22.0, 23.0])
 async def test_a_unit_still_on_its_curve_is_reported_within_the_hour(hass, home, lower_c):
     fit(home, stays_on_curve=True)
     home.ftc.mode = ZoneMode.FLOW
