@@ -3,6 +3,7 @@
 import json
 from math import isnan
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -52,7 +53,8 @@ async def home(
     hass.loop.set_debug(False)
     build = {"entities": stock_build(build)} if isinstance(build, str) else build
     home = WiredHome(hass, freezer, hass_storage, aioclient_mock, profile, build=build)
-    await home.connect()
+    with patch("homeassistant.components.bluetooth.async_remove_scanner"):
+        await home.connect()
     yield home
     await home.disconnect()
 

@@ -103,6 +103,8 @@ class WiredHome(Home):
         self.entry = dialog.result["result"]
         await self.hass.async_block_till_done()
         await self.hass.config_entries.async_unload(self.entry.entry_id)
+        for key in [key for key in self.storage if self.entry.entry_id in key]:
+            del self.storage[key]
         (zone_id,) = self.entry.subentries
         state = json.loads(self.trained_state.replace('"living"', f'"{zone_id}"'))
         self.storage[f"{DOMAIN}.{self.entry.entry_id}.state"] = {"version": 1, "data": state}
