@@ -10,8 +10,9 @@ from typing import Any
 # The readings are compared each time that this much heat has passed. A meter that counts whole
 # kilowatt hours is then within a quarter of the truth.
 _BLOCK_KWH = 4.0
-# A counter that has not shown itself to be quick may rest for an hour or two, and still be right.
-_SLOW_BLOCK_KWH = 16.0
+# So much heat may pass before the meter has to move: a notch and a half if it is quick, and
+# otherwise an hour or two at full output, or an immersion heater's run that nothing flags.
+_UNCOUNTED_KWH, _UNCOUNTED_SLOW_KWH = 1.5, 16.0
 # Probes that are a kelvin off, or glycol, stay within this factor of each other.
 _AGREEMENT = 1.7
 # What a heat pump makes of one kilowatt hour, from hard frost to a mild day.
@@ -19,7 +20,7 @@ _LOWEST_COP, _USUAL_COP, _HIGHEST_COP = 1.3, 3.0, 9.0
 # Standby and the circulation pump draw less than this.
 _RUNNING_KW = 0.3
 # Two probes in the same water can differ by less than this.
-_CLEAR_SPREAD_K = 2.0
+_CLEAR_SPREAD_K = 1.2
 # The largest backup heater. It can join a compressor that gives twice the most seen so far.
 _HEATER_KW = 9.0
 # The size is the highest mean over about two hours, and counts once 50 kWh have been seen.
@@ -47,7 +48,7 @@ class HeatAudit:
         self.trusted = True
         self._sums_kwh = [0.0, 0.0, 0.0]
         self._verdicts: deque[tuple[MeterFault | None, bool]] = deque(maxlen=2)
-        self._size_kw = self._mean_kw = self._seen_kwh = 0.0
+        self._uncounted_kwh = self._size_kw = self._mean_kw = self._seen_kwh = 0.0
 
     def is_too_large(self, meter_kw: float, flow_kw: float, power_kw: float) -> bool:
         """Whether this heat pump cannot give that much, and no other reading says that it did."""
@@ -77,26 +78,33 @@ class HeatAudit:
         believed_kw = min(meter_kw, self._limit_kw)
         self._mean_kw += (believed_kw - self._mean_kw) * elapsed_s / _SIZE_MEMORY_S
         self._size_kw = max(self._size_kw, self._mean_kw)
-        running = max(meter_kw, power_kw) > _RUNNING_KW
-        if running or (isnan(power_kw) and spread_k > _CLEAR_SPREAD_K):
-            # A reading that is missing for one minute is left out of the whole block.
-            readings_kw = (meter_kw, flow_kw, power_kw)
-            self._sums_kwh = [
-                s + kw * hours for s, kw in zip(self._sums_kwh, readings_kw, strict=True)
-            ]
-        meter_kwh, flow_kwh, power_kwh = self._sums_kwh
-        if max(meter_kwh, flow_kwh, _USUAL_COP * power_kwh) >= (
-            _BLOCK_KWH if quick else _SLOW_BLOCK_KWH
-        ):
-            self._sums_kwh = [0.0, 0.0, 0.0]
-            verdict = _verdict(meter_kwh, flow_kwh, power_kwh, counter)
-            self._settle(verdict if quick or verdict[0] is MeterFault.STALLED else (None, True))
+        if meter_kw > 0:
+            self._uncounted_kwh = 0.0
+        elif not isnan(flow_kw):
+            # A power sensor at zero beside a wide ΔT may as well be right, and a probe frozen.
+            running = power_kw > _RUNNING_KW or (counter and isnan(power_kw))
+            self._uncounted_kwh += flow_kw * hours * (running and spread_k > _CLEAR_SPREAD_K)
+        elif counter and power_kw > _RUNNING_KW:
+            self._uncounted_kwh += _USUAL_COP * power_kw * hours
+        if self._uncounted_kwh > (_UNCOUNTED_KWH if quick and flow_kw > 0 else _UNCOUNTED_SLOW_KWH):
+            # A stall loses heat by the minute, so it counts at once.
+            self.fault, self.trusted = MeterFault.STALLED, False
+            self._verdicts.clear()
+        elif meter_kw > _RUNNING_KW:
+            self._compare(meter_kw * hours, flow_kw * hours, power_kw * hours, quick)
 
-    def _settle(self, verdict: tuple[MeterFault | None, bool]) -> None:
-        """A stall loses heat by the minute, so it counts at once. All else must happen twice."""
-        self._verdicts.append(verdict)
-        if verdict[0] is MeterFault.STALLED or self._verdicts.count(verdict) == 2:
-            self.fault, self.trusted = verdict
+    def _compare(self, meter_kwh: float, flow_kwh: float, power_kwh: float, quick: bool) -> None:
+        """Add one minute to the block. A verdict holds once two blocks in a row have given it."""
+        # A reading that is missing for one minute is left out of the whole block.
+        minute_kwh = (meter_kwh, flow_kwh, power_kwh)
+        sums_kwh = [a + b for a, b in zip(self._sums_kwh, minute_kwh, strict=True)]
+        self._sums_kwh = sums_kwh
+        if max(sums_kwh[0], sums_kwh[1], _USUAL_COP * sums_kwh[2]) >= _BLOCK_KWH:
+            self._sums_kwh = [0.0, 0.0, 0.0]
+            # A slow counter's heat is paid out late, so its minutes are not the others' minutes.
+            self._verdicts.append(verdict := _verdict(*sums_kwh) if quick else (None, True))
+            if self._verdicts.count(verdict) == 2:
+                self.fault, self.trusted = verdict
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values."""
@@ -114,14 +122,8 @@ class HeatAudit:
         self._size_kw, self._seen_kwh = float(stored["size_kw"]), float(stored["seen_kwh"])
 
 
-def _verdict(
-    meter_kwh: float, flow_kwh: float, power_kwh: float, counter: bool
-) -> tuple[MeterFault | None, bool]:
+def _verdict(meter_kwh: float, flow_kwh: float, power_kwh: float) -> tuple[MeterFault | None, bool]:
     """What one block says, and whether the meter is still the best reading. Sums may be NaN."""
-    if meter_kwh < 0.02 * _BLOCK_KWH:
-        # A power sensor at zero beside a wide ΔT may as well be right, and a probe frozen.
-        stalled = counter or power_kwh > 0
-        return (MeterFault.STALLED, False) if stalled else (MeterFault.DISAGREES, True)
     if flow_kwh / _AGREEMENT <= meter_kwh <= flow_kwh * _AGREEMENT:
         return None, True
     cop = meter_kwh / power_kwh if power_kwh > 0 else nan
@@ -153,7 +155,7 @@ class SwapWatch:
             )
         )
         self._last_c, self._unchanged_s = (supply_c, return_c), (supply_s, return_s)
-        if not running or max(supply_s, return_s) > _LIVE_S or abs(spread_k) < _CLEAR_SPREAD_K / 2:
+        if not running or max(supply_s, return_s) > _LIVE_S or abs(spread_k) < _CLEAR_SPREAD_K:
             return
         agrees = (spread_k < 0) == self.swapped
         self._against_s = 0.0 if agrees else self._against_s + elapsed_s

@@ -95,7 +95,8 @@ async def test_a_counter_that_stalls_and_catches_up_is_not_booked_twice(hass, ho
     def count(true_kwh):
         house.force(HEAT, round(1000 + (3 if 3 < true_kwh < 15 else true_kwh), 2), **COUNTER)
 
-    assert await booked_share(house, controlling, 480, count) == pytest.approx(1, abs=0.05)
+    # Only the 1.5 kWh that it takes to notice are lost.
+    assert await booked_share(house, controlling, 480, count) == pytest.approx(0.96, abs=0.05)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,8 @@ def audited(meter_kw, flow_kw, power_kw, hours=6, counter=False):
         # The pump runs, and the probes are a kelvin apart.
         ((0, 1, nan), None, True),
         ((0, 5, 1.5), MeterFault.STALLED, False),
-        ((0, nan, 1.5), MeterFault.STALLED, False),
+        # Electricity with no heat may be an immersion heater that nothing flags.
+        ((0, nan, 1.5), None, True),
         ((1.5, 5, 1.5), MeterFault.READS_ELECTRICITY, False),
         ((1.5, nan, 1.5), MeterFault.READS_ELECTRICITY, True),
         ((1.5, 5, nan), MeterFault.DISAGREES, True),
@@ -36,6 +37,11 @@ def audited(meter_kw, flow_kw, power_kw, hours=6, counter=False):
 def test_verdicts(readings_kw, fault, trusted):
     audit = audited(*readings_kw)
     assert (audit.fault, audit.trusted) == (fault, trusted)
+
+
+def test_a_counter_stalls_against_the_electric_power_alone():
+    assert audited(0, nan, 1.5, hours=2, counter=True).fault is None
+    assert audited(0, nan, 1.5, counter=True).fault is MeterFault.STALLED
 
 
 def test_a_leap_beyond_the_learned_size_needs_another_reading_to_bear_it_out():

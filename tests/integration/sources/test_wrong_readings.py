@@ -114,11 +114,12 @@ async def test_a_broken_planner_does_not_stop_a_rescue(hass, house, controlling)
 
 
 async def test_a_hand_back_in_hard_frost_leaves_a_setpoint_that_the_house_survives(
-    hass, house, shadowing
+    hass, house, trained
 ):
     await set_by_hand(hass, 24)
-    await set_mode(hass, shadowing, "active")
     house.force(OUTDOOR, -30)
+    await start_again(hass, trained)
+    await set_mode(hass, trained, "active")
     await house.run(70)
-    await set_mode(hass, shadowing, "shadow")
+    await set_mode(hass, trained, "shadow")
     assert house.setpoint_c > 26
