@@ -65,6 +65,7 @@ SPELLINGS = [
         "22-6 and weekends 0.2 ¦ Sa, So und 22-6 Uhr 20 ct ¦ Weekends\n20p\n\n22-6 20p",
     ),
     (week(0.2, ((4,), 22, 24), ((5,), 13, 24)), "Fr 22-24, Sa 13-24 0,2"),
+    (week(0.2, ((0,), 0, 5)), "Sun 24:00-05:00 0.2 ¦ Mon midnight-5am 20p"),
     (week(-0.05, (ALL, 2, 4)), "2-4 -0.05 ¦ 2am-4am −5p ¦ 2-4 -£0.05 ¦ 2-4 €-0,05 ¦ 2-4: -0.05"),
     (
         week(0.28, (ALL, 6, 22)) + week(0.07, (ALL, 22, 30)),
@@ -103,6 +104,7 @@ def test_every_spelling_gives_the_same_week(wanted, tables):
         "22-6-0.14",
         "22:00 - 0.14",
         "1,234.5",
+        "Price;To;From",
         "0.1 0.2",
         "0.1 4-7, 13-16, 0.3",
     ],

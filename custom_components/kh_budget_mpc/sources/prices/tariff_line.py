@@ -97,6 +97,10 @@ def day_names(table: str) -> Mapping[str, int]:
 def is_title(line: str) -> bool:
     """Whether a `plain` line holds only a spreadsheet's column titles."""
     found = re.findall(r"\w+", line)
+    # With the end's column before the start's, every range below would be read inside out.
+    ends = [word for word in found if word in words.START_TITLES | words.END_TITLES]
+    if ends and ends[0] in words.END_TITLES and ends[-1] in words.START_TITLES:
+        return False
     return len(found) > 1 and set(found) <= words.TITLES and bool(set(found) & words.PRICE_TITLES)
 
 

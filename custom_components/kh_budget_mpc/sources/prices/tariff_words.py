@@ -91,3 +91,5 @@ TITLES: Final = LABELS | _words(
     "to until start end days bis beginn ende tage uhrzeit debut fin jours horaires kwh per pro"
 )
 PRICE_TITLES: Final = _words("price prices rate rates tariff preis tarif prix")
+START_TITLES: Final = _words("from start von beginn de debut")
+END_TITLES: Final = _words("to until end bis ende a fin")

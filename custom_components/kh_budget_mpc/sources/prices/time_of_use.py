@@ -112,7 +112,7 @@ def _minutes(periods: list[Period], heading: set[int]) -> np.typing.NDArray[np.b
     for period in periods:
         for day in period.days or heading or range(len(_DAYS)):
             for first, length in period.times or [(0, DAY_MINUTES)]:
-                start = day * DAY_MINUTES + first % DAY_MINUTES
+                start = day * DAY_MINUTES + first
                 minutes[start : start + length] = True
     minutes[:DAY_MINUTES] |= minutes[_WEEK_MINUTES:]
     return minutes[:_WEEK_MINUTES]
