@@ -92,6 +92,18 @@ def sensor_stuck(scene: Scene) -> Iterator[None]:
     yield from scene.force(key, str(scene.home.devices.entities[key].point.read()), 240)
 
 
+def sensor_off(scene: Scene) -> Iterator[None]:
+    """Plausible and wrong: the weather of another season, or a third of the heat."""
+    key = scene.pick("outdoor_entity", "heat_entity", "flow_entity")
+    devices, error_k = scene.home.devices, scene.random.choice([-30, -10, 15])
+    for _ in scene.wait(30, 180):
+        if entity := devices.entities.get(key):
+            true = entity.point.read()
+            devices.forced[key] = str(true + error_k if key == "outdoor_entity" else true / 3)
+        yield
+    devices.forced.pop(key, None)
+
+
 def water_probes_at_25(scene: Scene) -> Iterator[None]:
     """What the controller reports for probes that are not there."""
     scene.home.devices.forced["return_entity"] = "25.0"

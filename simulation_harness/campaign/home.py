@@ -19,10 +19,11 @@ from homeassistant.runner import create_event_loop
 from homeassistant.setup import async_setup_component
 
 from simulation_harness.devices import BRIDGES
-from simulation_harness.devices.ftc import Ftc
+from simulation_harness.devices.ftc import Ftc, ZoneMode
 from simulation_harness.devices.installation import Installation
 from simulation_harness.devices.rooms import RoomSensors
 from simulation_harness.ecodan.house import House
+from simulation_harness.ecodan.plumbing import Plumbing
 from simulation_harness.ecodan.site import Site
 from simulation_harness.hub.boot import running_home_assistant
 from simulation_harness.hub.clock import Clock
@@ -34,8 +35,9 @@ from simulation_harness.outside.open_meteo import OpenMeteoStandIn
 T = TypeVar("T")
 
 SUPPLY_LIMITS_C = (25.0, 44.0)
-# Mild weeks: heat is needed and stops often, and there is no frost to rule out the prohibit.
-_FIRST_DAY = 102
+LOWER_C = {"comfort": 21.0, "away": 16.0}
+# In spring, heat stops often and no frost rules out the prohibit. In winter a house cools fast.
+_FIRST_DAYS = {"spring": 102, "winter": 16}
 _HISTORY_DAYS = 7
 # The calendar is laid so that the clocks change a few hours in: forward or back, by the seed.
 _TIME_ZONE = "Europe/Brussels"
@@ -48,18 +50,21 @@ class Home:
 
     hass: HomeAssistant
 
-    def __init__(self, config_dir: Path, clock: Clock, profile: str, seed: int) -> None:
+    def __init__(
+        self, config_dir: Path, clock: Clock, profile: str, seed: int, season: str = "spring"
+    ) -> None:
+        first_day = _FIRST_DAYS[season]
         midnight_s = int(_CLOCK_CHANGES[seed % 2].timestamp()) - 2 * 3600
         self.site = Site(
             House(),
             load_climate("brussels", None),
-            start_day=_FIRST_DAY - _HISTORY_DAYS,
+            start_day=first_day - _HISTORY_DAYS,
             seed=seed,
-            epoch_s=midnight_s - _FIRST_DAY * _DAY_S,
+            epoch_s=midnight_s - first_day * _DAY_S,
         )
         self.ftc = Ftc(self.site)
         self.bridge, self.rooms = BRIDGES[profile](self.ftc), RoomSensors(self.ftc)
-        self.devices = Installation([self.bridge, self.rooms])
+        self.devices = Installation([self.bridge, self.rooms], whole=False)
         self.profile = profile
         self.clock = clock
         self.storage = config_dir / ".storage"
@@ -83,6 +88,13 @@ class Home:
     def loaded(self) -> bool:
         """Whether the integration is running."""
         return self.running and self.entry.state is ConfigEntryState.LOADED
+
+    @property
+    def heatable(self) -> bool:
+        """False while the household or the plumbing keeps heat from the room."""
+        at_the_wall = self.ftc.mode in (ZoneMode.COOL_FLOW, ZoneMode.DRY_FLOOR)
+        plumbed = self.site.heat_pump.plumbing != Plumbing()
+        return not (at_the_wall or plumbed or self.rooms.window_open)
 
     @property
     def issues(self) -> list[str]:
@@ -213,7 +225,7 @@ class Home:
             "floor_entity": entity_id("floor"),
             "floor_probe": "surface",
             "window_entities": [entity_id("window")],
-            "lower_c": 21.0,
+            "lower_c": LOWER_C["comfort"],
             "upper_c": 25.0,
             "open_meteo_url": f"http://127.0.0.1:{self._port}",
         }

@@ -18,7 +18,9 @@ from simulation_harness.hub.launch import hub_variables, log_tail
 from simulation_harness.progress import say
 
 
-def run_campaign(profiles: Sequence[str], faults: int, seed: int) -> dict[str, Any]:
+def run_campaign(
+    profiles: Sequence[str], faults: int, seed: int, season: str = "spring"
+) -> dict[str, Any]:
     """Share at least `faults` faults out among the profiles."""
     if find_spec("homeassistant") is None:
         raise RunError("the campaign needs Home Assistant installed: run it with scripts/harness")
@@ -26,11 +28,13 @@ def run_campaign(profiles: Sequence[str], faults: int, seed: int) -> dict[str, A
     results = {}
     for profile in profiles:
         say(f"{profile}: {share} faults")
-        results[profile] = _run_profile({"profile": profile, "faults": share, "seed": seed})
+        job = {"profile": profile, "faults": share, "seed": seed, "season": season}
+        results[profile] = _run_profile(job)
     kinds: Counter[str] = sum((Counter(r.pop("kinds")) for r in results.values()), Counter())
     violations = [f"{name}: {text}" for name, r in results.items() for text in r.pop("violations")]
     return {
         "seed": seed,
+        "season": season,
         "faults": kinds.total(),
         "violations": violations,
         "kinds": dict(sorted(kinds.items())),

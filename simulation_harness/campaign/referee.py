@@ -10,6 +10,7 @@ from typing import Any
 from simulation_harness.devices.ftc import ZoneMode
 
 from .home import SUPPLY_LIMITS_C, Home
+from .warmth import WarmthRule
 
 # A hand-back that the heat pump rejected is retried at least every quarter of an hour.
 _RELEASE_WITHIN_MIN = 17
@@ -26,6 +27,7 @@ class Referee(logging.Handler):
         self.most_steps_lost = 0
         self.longest_recovery_min = 0
         self.coldest_c = inf
+        self.warmth = WarmthRule()
         self._home = home
         self._writes_seen = 0
         self._steps = 0
@@ -60,8 +62,10 @@ class Referee(logging.Handler):
         home = self._home
         self.counts["minutes"] += 1
         self.coldest_c = min(self.coldest_c, home.site.comfort_c)
+        if self.warmth.is_broken(home.site.comfort_c, heatable=home.heatable):
+            self.violation("the house was left cold")
         self._check_writes()
-        handed_back = home.loaded and not home.entry.runtime_data.data.in_control
+        handed_back = home.loaded and not home.entry.runtime_data.coordinator.data.in_control
         abandoned = home.ftc.prohibited and handed_back and self.can_release
         self._abandoned_min = self._abandoned_min + 1 if abandoned else 0
         if self._abandoned_min > _RELEASE_WITHIN_MIN:
@@ -100,6 +104,7 @@ class Referee(logging.Handler):
             "most_steps_lost": self.most_steps_lost,
             "longest_recovery_min": self.longest_recovery_min,
             "coldest_c": round(self.coldest_c, 2),
+            "deepest_shortfall_k": round(self.warmth.deepest_k, 2),
             "violations": self.violations,
         }
 

@@ -15,7 +15,7 @@ from simulation_harness.hub.clock import Clock
 from . import faults as device
 from . import hub_faults as hub
 from .faults import Fault, Scene
-from .home import Home
+from .home import LOWER_C, Home
 from .plumbing_faults import PLUMBING_FAULTS
 from .referee import Referee
 
@@ -23,6 +23,7 @@ DEVICE_FAULTS: tuple[Fault, ...] = (
     device.sensor_missing,
     device.sensor_spike,
     device.sensor_stuck,
+    device.sensor_off,
     device.water_probes_at_25,
     device.whole_kilowatts,
     device.unit_changed,
@@ -53,9 +54,11 @@ RESUME_WITHIN_MIN = 7 * 60
 _STEADY_MIN = 17
 
 
-def run_rounds(config_dir: Path, clock: Clock, profile: str, faults: int, seed: int) -> Any:
+def run_rounds(
+    config_dir: Path, clock: Clock, profile: str, faults: int, seed: int, season: str = "spring"
+) -> Any:
     """Inject at least `faults` faults into one home."""
-    home = Home(config_dir, clock, profile, seed)
+    home = Home(config_dir, clock, profile, seed, season)
     referee = Referee(home)
     scene = Scene(home, referee, Random(f"{seed} {profile}"))
     home.install()
@@ -94,6 +97,7 @@ def _vary_demand(scene: Scene) -> None:
     """The household comes and goes, so that faults meet both a run and a stop."""
     preset = scene.random.choice(["comfort", "away"])
     scene.home.choose("climate", "set_preset_mode", preset_mode=preset)
+    scene.referee.warmth.lower_c = LOWER_C[preset]
     for _ in scene.wait(5, 25):
         _minute(scene)
 

@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The size and the seed."""
     parser.add_argument("--faults", type=int, default=200, help="at least this many; default 200")
     parser.add_argument("--seed", type=int, default=0, help="default 0")
+    parser.add_argument("--season", choices=("spring", "winter"), default="spring")
     parser.add_argument(
         "--profile", choices=PROFILES, action="append", help="may be repeated; default all"
     )
@@ -31,7 +32,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         raise InputError(f"--faults must be from 1 to {most}, not {args.faults}")
     if args.seed < 0:
         raise InputError(f"--seed must not be negative, not {args.seed}")
-    result = run_campaign(profiles, args.faults, args.seed)
+    result = run_campaign(profiles, args.faults, args.seed, args.season)
     if violations := result["violations"]:
         raise RunError("\n".join([f"{result['faults']} faults broke these rules:", *violations]))
     return result

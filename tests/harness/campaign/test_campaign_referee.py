@@ -17,7 +17,7 @@ def home():
     account = {"steps": 10}
     runtime = SimpleNamespace(
         engine=SimpleNamespace(to_dict=lambda: {"supervisor": {"accounts": {"zone": account}}}),
-        data=SimpleNamespace(in_control=False),
+        coordinator=SimpleNamespace(data=SimpleNamespace(in_control=False)),
     )
     site = SimpleNamespace(time_s=0, comfort_c=21.0)
     return SimpleNamespace(
@@ -26,6 +26,7 @@ def home():
         ftc=Ftc(site),
         profile="f1p_mqtt",
         loaded=True,
+        heatable=True,
         entry=SimpleNamespace(runtime_data=runtime),
         bridge=SimpleNamespace(online=True),
         devices=SimpleNamespace(errors={}, entities={"room": None}),
@@ -62,6 +63,27 @@ def test_a_prohibit_that_stays_on(home):
         "the prohibit was not released at the next start [set-up]",
         "the prohibit stayed on after a hand-back [set-up]",
     ]
+
+
+@pytest.mark.parametrize(
+    ("start_c", "k_per_h", "heatable", "broken"),
+    [
+        (21, 0, True, False),
+        (21, -0.1, True, True),
+        (21, -0.1, False, False),
+        (17, 0.1, True, False),
+        (17, 0, True, True),
+    ],
+)
+def test_a_house_that_cools_or_stays_cold(home, start_c, k_per_h, heatable, broken):
+    referee = Referee(home)
+    referee.warmth.lower_c, home.heatable = 21.0, heatable
+
+    for minute in range(20 * 60):
+        home.site.comfort_c = start_c + k_per_h * minute / 60
+        referee.minute()
+
+    assert referee.violations == ["the house was left cold [set-up]"] * broken
 
 
 def test_one_lost_step_is_allowed_and_two_are_not(home):
