@@ -1,0 +1,1 @@
+"""The hot water tank: what it holds, what is usually drawn, and when to heat it."""

@@ -1,0 +1,1 @@
+"""What one more kWh really costs a home with solar panels or a battery."""
