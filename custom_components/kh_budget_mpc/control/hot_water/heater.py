@@ -122,7 +122,9 @@ class HotWater:
             self._runs, self._call = (), None
             return
         wish = replace(wish, hot_c=min(wish.hot_c, self._highest_c))
-        if self._boosting and not watch.running and watch.probe_c >= wish.hot_c - _FULL_WITHIN_K:
+        # A unit starts only towards a target above its reading, however much has been drawn.
+        least_c = float(np.ceil(watch.probe_c + _LIFT_K))
+        if self._boosting and not watch.running and least_c > self._highest_c:
             self._served_boost_s = wish.boost_s
         boost = self._boosting
         barred = _extended(costs.barred) > 0
@@ -149,7 +151,7 @@ class HotWater:
                 room_cost=_extended(costs.room_cost),
                 barred=barred,
                 run_now=under_way or boost,
-                boost=boost,
+                least_c=max(wish.hot_c, least_c) if boost else -inf,
                 startable_c=inf if startable else self._highest_c - lift_k,
                 previous=self._runs,
             )
@@ -261,6 +263,8 @@ class HotWater:
         # A run that the probe does not show is as bad as none: we would call again and again.
         worked = call.answered and self.watch.probe_c > min(call.from_c, call.target_c - _LIFT_K)
         self._unanswered = 0 if worked else self._unanswered + 1
+        if not worked and self.watch.probe_c < self.settings.rest_c - self.watch.model.drop_k:
+            self._unanswered = _UNANSWERED_CALLS  # The tank is running cold, so try no further.
         self._call, self._called_off_s = None, self._now_s
         self._runs = self._runs[1:]
         if self._boosting and self._wish is not None:

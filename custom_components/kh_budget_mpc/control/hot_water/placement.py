@@ -65,7 +65,8 @@ class Situation:
     barred: NDArray[np.bool_]
     # A run is under way or called for, and only its target is left to choose.
     run_now: bool = False
-    boost: bool = False
+    # The lowest target worth a run, as in a boost.
+    least_c: float = -np.inf
     # The reading above which no run can be started.
     startable_c: float = np.inf
     previous: Sequence[Run] = ()
@@ -143,9 +144,8 @@ def place_runs(now: Situation) -> tuple[Run, ...]:
 
 def _targets_c(now: Situation) -> Array:
     targets_c = np.round(2 * (now.wish.hot_c + _MARGINS_K)) / 2
-    if not now.boost:
-        targets_c = np.append(targets_c, now.rest_c)
-    return np.unique(np.clip(targets_c, now.rest_c, now.highest_c))
+    lowest_c = max(now.rest_c, now.least_c)
+    return np.unique(np.clip(np.append(targets_c, lowest_c), lowest_c, now.highest_c))
 
 
 def _moments(now: Situation) -> _Moments:

@@ -44,6 +44,8 @@ _LEAST_RUN_KW = 0.5
 _SHORTEST_RUN_MIN = 5.0
 # The drops that units can be set to. A start outside them came from a timer or a person.
 _DROPS_K = (4.0, 30.0)
+# A unit may bar a run for half an hour after the last, and a cloud shows it a poll later.
+_OVERDUE_S = 3600.0
 # The target is met at the unit's own probe, which ours may trail by its resolution.
 _DISINFECTED_WITHIN_K = 1.0
 
@@ -90,6 +92,7 @@ class TankWatch:
         self._recent_c: deque[float] = deque(maxlen=_RISE_MINUTES)
         # When the tank was last filled; the second only if the household has been in since.
         self._filled_s = self._drawing_s = nan
+        self._overdue_s = 0.0
         self._mark: tuple[float, float] | None = None
         self._quiet: tuple[float, float] | None = None
         if stored and stored["layers"]:
@@ -132,6 +135,7 @@ class TankWatch:
             self._begin(now_s, reading, own=flagged and not asked)
         if (run := self._run) is None:
             self._stand(now_s, elapsed_s / 3600)
+            self._doubt_drop(reading.target_c - probe_c, elapsed_s)
             return
         run.flagged |= flagged
         run.heater_on |= reading.heater_on
@@ -193,6 +197,15 @@ class TankWatch:
             self._quiet = now_s, self.probe_c
         elif self._quiet is not None and self._quiet[1] - self.probe_c >= _LOSS_FALL_K:
             self._time_loss(now_s)
+
+    def _doubt_drop(self, below_k: float, elapsed_s: float) -> None:
+        """A unit that lets the reading stay further below its target has a larger drop."""
+        overdue = self.model.drop_k + 1 < below_k < _DROPS_K[1]
+        self._overdue_s = self._overdue_s + elapsed_s if overdue else 0.0
+        if self._overdue_s > _OVERDUE_S:
+            self._overdue_s = 0.0
+            self._evidence.add("drop_k", below_k)
+            self.model = self._evidence.model(self.model.kwh_per_k)
 
     def _time_loss(self, now_s: float) -> None:
         assert self._quiet is not None
