@@ -234,7 +234,8 @@ class HotWater:
             # One write sets a run's target. Only a boost is worth a second.
             call.target_c = max(call.target_c, run.target_c) if self._boosting else call.target_c
             end_s = max(int(call.since_s) + run.end_s - run.start_s, run.start_s + STEP_S // 3)
-            self._runs = (replace(run, end_s=end_s, target_c=call.target_c), *self._runs[1:])
+            run = replace(run, start_s=int(call.since_s), end_s=end_s, target_c=call.target_c)
+            self._runs = (run, *self._runs[1:])
         elif mode is not Mode.ACTIVE:
             return
         elif not watch.running:

@@ -34,7 +34,7 @@ _RESERVE_SIGMAS = 2.0
 # Even with no draw expected, what the tank holds is known no better than this.
 _KNOWN_WITHIN_KWH = 0.2
 # A run moves only if that saves this much, so that it does not jump about between plans.
-_TO_MOVE = 0.03
+_TO_MOVE = 0.06
 # How often the unit may reheat by itself between two of our runs, as far as the cost is counted.
 _OWN_RUNS = 4
 # The logistic curve with this slope is within 0.01 of the normal distribution.
