@@ -15,6 +15,8 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from .actuators import HeatPump
 from .actuators.dispatch import Dispatch
+from .actuators.tank import Tank
+from .comfort.hot_water import HotWaterWishes
 from .comfort.household import Household
 from .compat.runtime_data import ActsAsCoordinator
 from .config import Config
@@ -34,6 +36,7 @@ from .runtime.readiness import Check, readiness
 from .runtime.saved_state import Choices, Learned, Memory
 from .runtime.seeding import async_seed
 from .runtime.snapshot import Snapshot
+from .runtime.tank_problems import tank_problems
 from .sources.prices import PriceConfig
 from .sources.reader import SampleReader
 from .sources.sensors import Sensors
@@ -50,11 +53,16 @@ class RuntimeData(ActsAsCoordinator):
     engine: Engine
     reader: SampleReader
     pump: HeatPump
+    tank: Tank | None = None
+    hot_water: HotWaterWishes | None = None
 
 
 def current_settings(config: Config, dispatch: Dispatch) -> Settings:
     """The controller's settings. Raises ValueError, naming the cause."""
-    return config.settings(dispatch.settings(), PriceConfig.from_options(config.options).enabled)
+    settings = config.settings(
+        dispatch.settings(), PriceConfig.from_options(config.options).enabled
+    )
+    return replace(settings, tank=dispatch.tank.settings() if dispatch.tank else None)
 
 
 class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
@@ -208,6 +216,8 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
             outlook = await self._forecaster.async_outlook(
                 step_start_s(time_s), settings.tuning.horizon_steps
             )
+            if self._dispatch.tank and (wishes := self._choices.hot_water):
+                outlook = replace(outlook, tank_wish=await wishes.async_wish(outlook.start_s))
         if isnan(sample.ghi_w_m2):
             sample.ghi_w_m2 = self._forecaster.weather.ghi_w_m2(time_s)
         tick, snapshot = await self.hass.async_add_executor_job(
@@ -219,9 +229,11 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
             self._forecaster.origin,
         )
         # The mode may have been changed while the controller was at work.
-        self._dispatch.send(
-            tick.command if self._choices.mode is Mode.ACTIVE else None, sample.heat_kw
-        )
+        if self._choices.mode is Mode.ACTIVE:
+            tank = tick.hot_water.command if tick.hot_water else None
+            self._dispatch.send(tick.command, sample.heat_kw, tank)
+        else:
+            self._dispatch.send(None, sample.heat_kw)
         if tick.record is not None:
             self._after_step(tick, snapshot)
         return snapshot
@@ -237,6 +249,8 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         sample.setpoint_c = reading.setpoint_c
         sample.heat_pump_ok = reading.ok
         sample.valve_open = reading.valve_open
+        if (tank := self._dispatch.tank) is not None:
+            sample.tank = tank.read(reading.activity, self._dispatch.pump.get_state)
         return sample
 
     def _sensors_are_loading(self, sample: Sample) -> bool:
@@ -291,6 +305,8 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
 
     def _problems(self, snapshot: Snapshot) -> Iterator[Problem]:
         yield from self._dispatch.pump.problems
+        if (tank := self._dispatch.tank) and (wishes := self._choices.hot_water):
+            yield from tank_problems(tank, wishes, snapshot.hot_water)
         if names := self._memory.files_set_aside:
             yield Problem("store_unreadable", "", {"files": ", ".join(names)}, logged=True)
         if snapshot.mode is not Mode.OFF:

@@ -53,6 +53,7 @@ async def async_get_config_entry_diagnostics(
         "sensors": reader.to_dict(),
         **runtime.coordinator.diagnostics(),
         "heat_pump": runtime.pump.diagnostics(),
+        "tank": runtime.tank and runtime.tank.diagnostics(),
         "settings": _plain(runtime.engine.settings),
         "snapshot": await hass.async_add_executor_job(
             _plain, replace(snapshot, past=(), money=None)

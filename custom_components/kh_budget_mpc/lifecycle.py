@@ -11,6 +11,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .actuators import async_remove_heat_pump
 from .actuators.dispatch import Dispatch
+from .actuators.tank import async_forget_tank
 from .config import Config
 from .const import DOMAIN
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator, RuntimeData, current_settings
@@ -34,6 +35,7 @@ PLATFORMS = [
     Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
+    Platform.WATER_HEATER,
 ]
 
 
@@ -54,7 +56,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     config = Config.from_entry(entry)
     dispatch = Dispatch(hass, entry, config)
     # First of all, undo what a crash has left in the heat pump.
-    await dispatch.pump.async_start()
+    await dispatch.async_start()
     entry.async_on_unload(dispatch.async_stop)
     # Before the checks below, so that the cards are there to say that set-up has failed.
     await async_register_cards(hass)
@@ -84,6 +86,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
         engine=learned.engine,
         reader=learned.reader,
         pump=dispatch.pump,
+        tank=dispatch.tank,
+        hot_water=choices.hot_water,
     )
     entry.async_on_unload(coordinator.async_stop)
     # Shutdown jobs run before the stop event, on which ESPHome and MQTT disconnect.
@@ -127,6 +131,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) ->
 async def async_remove_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> None:
     """Leave no store, repair issue or dashboard resource behind."""
     await async_remove_heat_pump(hass, entry.entry_id)
+    async_forget_tank(hass, entry.entry_id)
     await Memory(hass, entry).async_remove()
     await async_remove_files(hass, entry.entry_id)
     async_clear_issues(hass, entry.entry_id)

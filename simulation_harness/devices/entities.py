@@ -17,6 +17,7 @@ from homeassistant.components.text import TextEntity
 from homeassistant.components.valve.const import ValveEntityFeature
 from homeassistant.components.valve.entity import ValveEntity
 from homeassistant.components.water_heater import WaterHeaterEntity
+from homeassistant.components.water_heater.const import WaterHeaterEntityFeature
 from homeassistant.helpers.entity import Entity
 
 from .bridge import Bridge, Point
@@ -175,11 +176,36 @@ class _Climate(PointEntity, ClimateEntity):
 
 class _WaterHeater(PointEntity, WaterHeaterEntity):
     _attr_temperature_unit = "°C"
-    _attr_current_operation = "auto"
+    _attr_supported_features = (
+        WaterHeaterEntityFeature.TARGET_TEMPERATURE | WaterHeaterEntityFeature.OPERATION_MODE
+    )
+
+    def __init__(self, bridge: Bridge, point: Point, send: Callable[[Point, Any], None]) -> None:
+        super().__init__(bridge, point, send)
+        self._attr_min_temp, self._attr_max_temp = point.limits[:2]
+        self._attr_operation_list = list(point.options)
+
+    @property
+    def target_temperature(self) -> Any:
+        return self.point.read()
+
+    @property
+    def current_temperature(self) -> Any:
+        return self.point.attributes().get("current_temperature")
+
+    @property
+    def current_operation(self) -> Any:
+        return self.point.attributes().get("operation", "auto")
+
+    async def async_set_temperature(self, **kwargs: Any) -> None:
+        self.send(round(kwargs["temperature"], 2))
+
+    async def async_set_operation_mode(self, operation_mode: str) -> None:
+        self.send(operation_mode)
 
     @property
     def extra_state_attributes(self) -> Mapping[str, Any]:
-        return self.point.attributes()
+        return {key: value for key, value in self.point.attributes().items() if key == "status"}
 
 
 ENTITIES: dict[str, type[PointEntity]] = {

@@ -9,6 +9,7 @@ from typing import Any
 from .bridge import Bridge, Point
 from .ftc import Ftc, ZoneMode
 from .listing import Listed, listing, wire
+from .tank_points import esphome_tank
 
 MODES = next(e.options for e in listing("esphome", "nl") if e.id.endswith("operating_mode"))
 STATUS = {0: "Uit", 1: "SWW", 2: "Verwarmen", 3: "Koelen", 6: "Legionellapreventie"}
@@ -68,7 +69,11 @@ class EsphomeBridge(Bridge):
 
     def points(self) -> list[Point]:
         """The firmware's entities, in its order."""
-        return wire(self.entities, self._controls() | self._readings(), self.settings)
+        return wire(
+            self.entities,
+            self._controls() | self._readings() | esphome_tank(self.ftc),
+            self.settings,
+        )
 
     def _set_target(self, value_c: float) -> None:
         if value_c != self.target_c:

@@ -8,6 +8,7 @@ from typing import Any
 from .bridge import Bridge, Point
 from .ftc import Ftc, ZoneMode
 from .listing import listing, wire
+from .tank_points import f1p_tank
 
 MODES = next(e.options for e in listing("f1p") if e.id == "ashp_heat_cool_mode")
 STATUS = {0: "Off", 1: "Hot Water", 2: "Heating", 3: "Cooling", 6: "Legionella"}
@@ -44,7 +45,9 @@ class F1pBridge(Bridge):
     def points(self) -> list[Point]:
         """The firmware's entities, in its order."""
         entities = listing("f1p")
-        points = wire(entities, self._controls() | self._readings(), self.settings)
+        points = wire(
+            entities, self._controls() | self._readings() | f1p_tank(self.ftc), self.settings
+        )
         for listed, point in zip(entities, points, strict=True):
             point.unique_id = listed.id + _CHIP_ID
             if listed.id.startswith("ashp_svrctrol_") and "norm" not in listed.id:

@@ -10,6 +10,7 @@ from typing import Any
 
 from simulation_harness.ecodan.heat_pump import FlowMode, Operation
 from simulation_harness.ecodan.site import Site
+from simulation_harness.ecodan.tank import TARGETS_C, HotWaterSystem
 
 
 class ZoneMode(IntEnum):
@@ -108,6 +109,45 @@ class Ftc:
     def on_tank(self) -> bool:
         """Whether it is heating the tank."""
         return self.site.heat_pump.operation in (Operation.HOT_WATER, Operation.LEGIONELLA)
+
+    @property
+    def has_tank(self) -> bool:
+        """Whether the plant has a stratified tank, which the settings below need."""
+        return self.site.heat_pump.hot_water is not None
+
+    @property
+    def tank(self) -> HotWaterSystem:
+        """That tank."""
+        assert self.site.heat_pump.hot_water is not None
+        return self.site.heat_pump.hot_water
+
+    @property
+    def tank_target_c(self) -> float:
+        """The tank's target, which the controller keeps within its range."""
+        return self.tank.target_c
+
+    @tank_target_c.setter
+    def tank_target_c(self, value_c: float) -> None:
+        self.tank.target_c = min(max(value_c, TARGETS_C[0]), TARGETS_C[1])
+
+    @property
+    def tank_forced(self) -> bool:
+        """A forced run, which ends by itself."""
+        return self.tank.forced
+
+    @tank_forced.setter
+    def tank_forced(self, on: bool) -> None:
+        self.tank.forced = bool(on)
+
+    @property
+    def tank_started(self) -> bool:
+        """The call for an ordinary run, which never shows as on."""
+        return False
+
+    @tank_started.setter
+    def tank_started(self, on: bool) -> None:
+        if on:
+            self.tank.start()
 
     @property
     def defrosting(self) -> bool:

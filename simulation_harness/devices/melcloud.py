@@ -8,6 +8,7 @@ from typing import Any
 from .bridge import Bridge, Point
 from .ftc import Ftc, ZoneMode
 from .listing import listing, wire
+from .tank_points import melcloud_poll, melcloud_tank
 
 MODES = ("room", "flow", "curve")
 STATE_POLL_S, WATER_POLL_S = 900, 1800
@@ -66,6 +67,7 @@ class MelcloudBridge(Bridge):
         ftc = self.ftc
         status = {0: "idle", 1: "heat_water", 2: "heat_zones", 3: "cool", 6: "legionella"}
         self._state_s = self.now_s
+        self._seen |= melcloud_poll(ftc)
         self._seen |= {
             "mode": ftc.mode,
             "cooling": ftc.cooling,
@@ -119,7 +121,7 @@ class MelcloudBridge(Bridge):
             },
         }
         entities = listing("melcloud")
-        points = wire(entities, wiring, self.settings)
+        points = wire(entities, wiring | melcloud_tank(self.ftc, seen, self._write), self.settings)
         for listed, point in zip(entities, points, strict=True):
             point.unique_id, point.name = _SERIAL + listed.id.rstrip("-"), listed.name or None
             point.subdevice = _ZONE if "-1" in listed.id else None

@@ -6,6 +6,7 @@ from math import inf
 
 from .bridge import Bridge, Point, power_meter, thermometer
 from .ftc import Ftc, ZoneMode
+from .tank_points import plain_water_heater
 
 LAPSES_AFTER_S = 120
 
@@ -62,4 +63,5 @@ class OpenThermGateway(Bridge):
             thermometer("return_entity", "Return water temperature", lambda: sensors.return_c),
             thermometer("outdoor_entity", "Outside temperature", lambda: sensors.outdoor_c),
             power_meter("heat_entity", "Heat", lambda: round(1000 * sensors.heat_kw), unit="W"),
+            *plain_water_heater(ftc),
         ]

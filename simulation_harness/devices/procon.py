@@ -7,6 +7,7 @@ from typing import Any
 
 from .bridge import Bridge, Point
 from .listing import listing, wire
+from .tank_points import procon_tank
 
 MODES = next(e.options for e in listing("procon") if e.id == "A/C mode")
 
@@ -45,7 +46,7 @@ class ProconBridge(Bridge):
                 "write": lambda option: ftc.write("mode", MODES.index(option)),
             },
         }
-        points = wire(listing("procon"), wiring, self.settings)
+        points = wire(listing("procon"), wiring | procon_tank(ftc), self.settings)
         for point in points:
             point.name = f"{self.name} {point.name}"
         return points

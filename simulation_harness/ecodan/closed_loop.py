@@ -15,6 +15,7 @@ from custom_components.kh_budget_mpc.control.units import step_start_s
 from .heat_pump import FlowMode
 from .scoring import STEP_MIN, Stance, step_prices
 from .site import UPPER_C, Site
+from .whole_bill import BillWiring
 
 
 def stance_of(decision: Decision | None, *, in_control: bool) -> Stance:
@@ -42,12 +43,20 @@ def stance_of(decision: Decision | None, *, in_control: bool) -> Stance:
 class ClosedLoop:
     """Ticks the supervisor once a minute, and does to the heat pump what a hub would."""
 
-    def __init__(self, site: Site, supervisor: Supervisor, steps: int, tariff: str) -> None:
+    def __init__(
+        self,
+        site: Site,
+        supervisor: Supervisor,
+        steps: int,
+        tariff: str,
+        bill: BillWiring | None = None,
+    ) -> None:
         """`steps` is the planning horizon."""
         self._site = site
         self._supervisor = supervisor
         self._horizon_steps = steps
         self._tariff = tariff
+        self._bill = bill
         self._found_setpoint_c = site.heat_pump.setpoint_c
         self.writes = 0
         self.accountant = Accountant()
@@ -59,10 +68,14 @@ class ClosedLoop:
         for _ in range(STEP_MIN):
             outlook = self._outlook() if supervisor.plan_due(site.time_s) else None
             sample = site.sample()
+            if outlook and self._bill:
+                outlook = self._bill.tell(outlook)
             tick = supervisor.tick(sample, Mode.ACTIVE, outlook)
             self.accountant.observe(sample, Mode.ACTIVE, tick, outlook, supervisor.controller)
             decision = tick.decision or decision
             self._apply(tick.command)
+            if self._bill:
+                self._bill.apply(tick.hot_water)
             site.step()
         stance = stance_of(decision, in_control=tick.command is not None)
         return replace(stance, status=tick.status.value, reason=tick.reason.value)

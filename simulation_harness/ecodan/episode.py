@@ -37,6 +37,7 @@ def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
     from simulation_harness.opponents.dad_dpc import controller_class
 
     from .closed_loop import ClosedLoop
+    from .whole_bill import BillWiring
 
     settings = controller_settings(options, site.house)
     samples = [site.sample()]
@@ -47,7 +48,9 @@ def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
     records = aggregate(samples, settings)
     supervisor.seed(records)
 
-    loop = ClosedLoop(site, supervisor, settings.tuning.horizon_steps, options.tariff)
+    loop = ClosedLoop(
+        site, supervisor, settings.tuning.horizon_steps, options.tariff, BillWiring(site, options)
+    )
     loop.accountant.seed(records)
     scorer = Scorer(site, options.tariff)
     for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating"):

@@ -8,6 +8,7 @@ from enum import StrEnum
 from math import inf
 
 from .house import House
+from .tank import IMMERSION_KW, HotWaterSystem
 
 SUPPLY_MIN_C, SUPPLY_MAX_C = 24.0, 50.0
 MIN_OFF_MIN = 5
@@ -121,6 +122,9 @@ class HeatPump:
         # The part of `heat_kw` that the backup heater gives.
         self.backup_kw = 0.0
         self._short_min = 0
+        # A stratified tank with draws of its own. Without one, runs are of a given size and time.
+        self.hot_water: HotWaterSystem | None = None
+        self._pipes_c = curve.at_5_c
 
         self.operation = Operation.IDLE
         self.target_c = self.supply_c = self.return_c = curve.at_5_c
@@ -149,8 +153,11 @@ class HeatPump:
 
     def draw_hot_water(self, energy_kwh: float, *, legionella: bool = False) -> None:
         """Take heat from the tank, or ask for the weekly hot run."""
-        self._tank_deficit_kwh += energy_kwh
-        self._legionella_due |= legionella
+        if self.hot_water is None:
+            self._tank_deficit_kwh += energy_kwh
+            self._legionella_due |= legionella
+        else:
+            self.hot_water.legionella |= legionella
 
     def step(self, water_c: float, outdoor_c: float) -> None:
         """One minute, with the heating loop returning at `water_c`."""
@@ -161,6 +168,8 @@ class HeatPump:
         self.heat_kw = self.tank_heat_kw = 0.0
         if self._defrost_min or (self._frost >= 1 and self.operation is Operation.HEATING):
             self._defrost()
+        elif self.hot_water is not None and self.hot_water.heating:
+            self._heat_layers(self.hot_water, outdoor_c)
         elif not self.tank_blocked and (
             self._tank_deficit_kwh >= self.tank_run_kwh
             or (self._tank_deficit_kwh > 0 and self._on_tank)
@@ -275,3 +284,22 @@ class HeatPump:
         self.power_kw += (_FAN + _PUMP + _STANDBY) * self._rated_kw
         if self._tank_deficit_kwh <= 0:
             self._legionella_due = False
+
+    def _heat_layers(self, system: HotWaterSystem, outdoor_c: float) -> None:
+        """The same with a stratified tank, whose own water sets the flow temperature."""
+        if not self._on_tank:
+            self._pipes_c = self.return_c
+        self.operation = Operation.LEGIONELLA if system.legionella else Operation.HOT_WATER
+        self.circulating, self._off_min, self.space_power_kw = True, 0, 0.0
+        if system.heater_on:
+            system.tank.heat(IMMERSION_KW / 60)
+            self.supply_c = self.return_c = self._pipes_c
+            self.power_kw = IMMERSION_KW
+            return
+        load = 1.0 if system.forced else _TANK_LOAD
+        self.tank_heat_kw = load * self.max_kw(outdoor_c)
+        self._pipes_c = system.tank.through_coil(self.tank_heat_kw, self._pipes_c)
+        rise_k = self.tank_heat_kw / self._flow_kw_per_k
+        self.supply_c, self.return_c = self._pipes_c + rise_k / 2, self._pipes_c - rise_k / 2
+        self.power_kw = self.tank_heat_kw / cycle_cop(self.supply_c, outdoor_c, load)
+        self.power_kw += (_FAN + _PUMP + _STANDBY) * self._rated_kw

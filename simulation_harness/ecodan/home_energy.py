@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from custom_components.kh_budget_mpc.control.units import DAY_S, Array
-from simulation_harness.climate import Climate
+from simulation_harness.outside.climate import Climate
 
 DAY_MIN = 1440
 # 3,500 kWh a year, with a morning and an evening peak.
@@ -84,7 +84,7 @@ class Home:
     def _make_day(self, day: int) -> list[list[float]]:
         random = np.random.default_rng([self._seed, day % 2**32, 3500])
         minutes = np.arange(DAY_MIN)
-        time_s = day * DAY_S + 60.0 * minutes + 30
+        time_s = day * DAY_S + 60 * np.arange(0.5, DAY_MIN, dtype=np.float64)
         # Kettles, ovens and washing machines make most quarter hours low and a few high.
         whim = random.lognormal(-0.32, 0.8, DAY_MIN // 15)[minutes // 15]
         load_kw = _MEAN_LOAD_KW * (_LOAD_BY_HOUR / _LOAD_BY_HOUR.mean())[minutes // 60] * whim

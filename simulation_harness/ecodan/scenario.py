@@ -19,6 +19,7 @@ from simulation_harness.outside.climate import load_climate
 from .heat_pump import SUPPLY_MIN_C
 from .house import House, load_house
 from .site import EPOCH_S, Site
+from .whole_bill import fit_out, tank_settings
 
 # The heavy mass forgets its first guess in this time; and for up to ten days of history, every
 # episode starts from the very same state.
@@ -45,6 +46,7 @@ def settled_site(options: RunOptions) -> Site:
         site: Site = EnergyPlusSite(house, place_climate(house.place, options.data), **start)
     else:
         site = Site(load_house(options.house), load_climate(options.city, options.data), **start)
+    fit_out(site, options)
     while site.time_s < history_start_s(options):
         site.step()
     return site
@@ -72,4 +74,6 @@ def controller_settings(options: RunOptions, house: House) -> Settings:
         may_prohibit=options.prohibit,
         stop_fails_safe=options.prohibit,
     )
-    return Settings(zones=(zone,), heat_pump=heat_pump, tuning=options.tuning())
+    return Settings(
+        zones=(zone,), heat_pump=heat_pump, tuning=options.tuning(), tank=tank_settings(options)
+    )

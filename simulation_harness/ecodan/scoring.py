@@ -22,6 +22,7 @@ from simulation_harness.episodes.episode import EpisodeResult
 from simulation_harness.outside.tariffs import price_per_kwh
 
 from .site import UPPER_C, Site
+from .whole_bill import BillScore
 
 STEP_MIN = STEP_S // 60
 # A plan below this shows as 0.0 kW on the hub.
@@ -63,6 +64,7 @@ class Scorer:
         self._tariff = tariff
         self._start_s = site.time_s
         self._totals = self._read_totals(0)
+        self._bill = BillScore(site)
         self._columns: defaultdict[str, list[Any]] = defaultdict(list)
 
     def _read_totals(self, writes: int) -> tuple[float, float, int, int]:
@@ -73,6 +75,7 @@ class Scorer:
         """Note the step that has just ended."""
         site, before = self._site, self._totals
         self._totals = self._read_totals(total_writes)
+        self._bill.close_step()
         heat_kwh, electricity_kwh, starts, writes = (
             now - then for now, then in zip(self._totals, before, strict=True)
         )
@@ -130,6 +133,8 @@ class Scorer:
             "learned_heat_loss_w_per_k": _last_known(trace["learned_heat_loss_w_per_k"]),
             "true_heat_loss_w_per_k": site.true_heat_loss_w_per_k(trace),
         }
+        summary |= self._bill.summary(trace["time_s"], trace["price_per_kwh"])
+        trace |= {name: np.array(values) for name, values in self._bill.columns.items()}
         return EpisodeResult(summary, trace)
 
 

@@ -9,6 +9,7 @@ from functools import singledispatch
 
 import numpy as np
 
+from custom_components.kh_budget_mpc.control.hot_water.values import TankReading
 from custom_components.kh_budget_mpc.control.signals import Activity, Sample
 from custom_components.kh_budget_mpc.control.units import DAY_S, STEPS_PER_DAY, Array
 from simulation_harness.outside.climate import Climate
@@ -16,9 +17,11 @@ from simulation_harness.outside.forecast_error import DISTURBANCES
 
 from .building import MINUTE_S, Building, steady_supply_c
 from .heat_pump import Curve, FlowMode, HeatPump, Operation
+from .home_energy import Home
 from .house import House
 from .sensors import Sensors
 from .surroundings import DAY_MIN, Surroundings
+from .tank import HotWaterSystem
 from .weather_service import WeatherService
 
 # 1 January 2027, 00:00 at UTC+1.
@@ -43,6 +46,11 @@ def installer_curve(house: House) -> Curve:
     """The curve that keeps this house at 22 °C on dull days."""
     at_5_c = steady_supply_c(house, _INSTALLER_C, 5.0)
     return Curve(at_5_c, at_5_c - steady_supply_c(house, _INSTALLER_C, 6.0))
+
+
+def _reading(tank: HotWaterSystem) -> TankReading:
+    probe_c = tank.tank.reported_c
+    return TankReading(probe_c=probe_c, target_c=tank.target_c, heater_on=tank.heater_on)
 
 
 class Site:
@@ -80,6 +88,9 @@ class Site:
         self.sensors.refresh(self.outdoor_c)
         # Running totals for space heating.
         self.heat_kwh = self.electricity_kwh = 0.0
+        self.hot_water_kwh = 0.0
+        # The rest of the home, where there are panels or a battery.
+        self.home: Home | None = None
 
     def _furnish(self, seed: int, level: str, noise_k: float) -> None:
         """Build the parts, of which another kind of site has its own."""
@@ -119,11 +130,18 @@ class Site:
         heat_pump.summer = self._damped_outdoor_c > _SUMMER_C
 
         self._apply_plumbing(minute / 60)
+        if heat_pump.hot_water is not None:
+            heat_pump.hot_water.step(
+                day, minute, blocked=heat_pump.tank_blocked or heat_pump.locked_out
+            )
         heat_pump.step(self.building.water_c, outdoor_c)
         self.building.step(1000 * heat_pump.heat_kw, outdoor_c, wind_m_s, sun_w, gains_w)
         self.sensors.step(minute, outdoor_c, room, floor, meter)
         self.heat_kwh += heat_pump.heat_kw / 60
         self.electricity_kwh += heat_pump.space_power_kw / 60
+        self.hot_water_kwh += (heat_pump.power_kw - heat_pump.space_power_kw) / 60
+        if self.home is not None:
+            self.home.step(day, minute, heat_pump.power_kw)
         self.time_s += MINUTE_S
 
     def _apply_plumbing(self, hour: float) -> None:
@@ -157,7 +175,9 @@ class Site:
         """This minute's readings."""
         sensors, heat_pump = self.sensors, self.heat_pump
         wired, limit_kw = heat_pump.plumbing.flags_wired, heat_pump.power_limit_kw
+        tank = heat_pump.hot_water
         return Sample(
+            tank=None if tank is None else _reading(tank),
             time_s=self.time_s,
             room_c=(sensors.room_c,),
             floor_c=(sensors.floor_c,) if self.house.floor_sensor else (),

@@ -24,6 +24,11 @@ _CONDUCTION_W_PER_K = 3.0
 _STANDING_MIN = 5
 # Ecodan's factory settings: a run is cut after an hour, and the next barred for half an hour.
 _LONGEST_RUN_MIN, _BARRED_MIN = 60, 30
+# A coil of 3 m², as sold for heat pumps, at 400 W/m²K.
+_COIL_KW_PER_K = 1.2
+# Ten metres of 28 mm pipe each way and the heat exchanger hold 15 L. Each run must warm them from
+# the heating loop's temperature, and that heat does not reach the tank.
+_PIPES_KWH_PER_K = 15 * _KWH_PER_L_K
 
 
 class Tank:
@@ -33,6 +38,8 @@ class Tank:
         self.volume_l = volume_l
         self.layers_c = [water_c] * _LAYERS
         self._layer_kwh_per_k = volume_l * _KWH_PER_L_K / _LAYERS
+        # A fault: what the bridge reports in place of the probe's reading.
+        self.shown_c: float | None = None
         # The limit of energy class B in Regulation (EU) 812/2013, which is stated at 45 K.
         self.loss_w_per_k = (12 + 5.93 * volume_l**0.4) / 45
 
@@ -40,6 +47,11 @@ class Tank:
     def probe_c(self) -> float:
         """What the unit reads, in half degrees."""
         return round(2 * self.layers_c[_PROBE_LAYER]) / 2
+
+    @property
+    def reported_c(self) -> float:
+        """What a bridge shows."""
+        return self.probe_c if self.shown_c is None else self.shown_c
 
     @property
     def tap_c(self) -> float:
@@ -62,7 +74,9 @@ class Tank:
         while layers > 0:
             moved, layers = min(layers, 1.0), layers - 1.0
             below_c = [MAINS_C, *self.layers_c[:-1]]
-            self.layers_c = [c + moved * (b - c) for c, b in zip(self.layers_c, below_c, strict=True)]
+            self.layers_c = [
+                c + moved * (b - c) for c, b in zip(self.layers_c, below_c, strict=True)
+            ]
 
     def heat(self, heat_kwh: float) -> None:
         """Warmed water rises from the bottom, and mixes with all that is no warmer."""
@@ -73,6 +87,14 @@ class Tank:
             mixed += 1
         layers_c[:mixed] = [total_c / mixed] * mixed
 
+    def through_coil(self, heat_kw: float, pipes_c: float) -> float:
+        """Take a minute of the compressor's heat, and give the pipes' temperature after it."""
+        pipes_kw_per_k, coil_c = 60 * _PIPES_KWH_PER_K, self.coil_c
+        pipes_c = pipes_kw_per_k * pipes_c + heat_kw + _COIL_KW_PER_K * coil_c
+        pipes_c /= pipes_kw_per_k + _COIL_KW_PER_K
+        self.heat(max(_COIL_KW_PER_K * (pipes_c - coil_c), 0.0) / 60)
+        return pipes_c
+
     def stand(self, minutes: float) -> None:
         """Lose heat to the cupboard, and pass it between the layers."""
         k_per_w = minutes / 60_000 / self._layer_kwh_per_k
@@ -80,7 +102,9 @@ class Tank:
         old_c = self.layers_c
         self.layers_c = [
             c + passed * (below + above - 2 * c) - lost * (c - CUPBOARD_C)
-            for below, c, above in zip([old_c[0], *old_c], old_c, [*old_c[1:], old_c[-1]], strict=False)
+            for below, c, above in zip(
+                [old_c[0], *old_c], old_c, [*old_c[1:], old_c[-1]], strict=False
+            )
         ]
 
 
@@ -94,7 +118,6 @@ class HotWaterSystem:
     def __init__(self, tapping: str, seed: int) -> None:
         self.target_c = 50.0
         self.drop_k = 10.0
-        self.prohibit = False
         self.forced = False
         # The hours of the day in which the unit's timer allows hot water, if it has one.
         self.timer_hours: frozenset[int] | None = None
@@ -117,7 +140,7 @@ class HotWaterSystem:
         """Ask for an ordinary run, as the bridges do by pulsing the prohibit."""
         self._asked = True
 
-    def step(self, day: int, minute: int) -> None:
+    def step(self, day: int, minute: int, *, blocked: bool = False) -> None:
         """One minute of draws and standing, and the unit's decision whether to heat."""
         if day != self._day:
             self._day, self._draws = day, day_of_draws(self._tapping, self._seed, day)
@@ -128,7 +151,7 @@ class HotWaterSystem:
         if minute % _STANDING_MIN == 0:
             self.tank.stand(_STANDING_MIN)
         in_window = self.timer_hours is None or minute // 60 in self.timer_hours
-        self._decide(in_window and not self.prohibit)
+        self._decide(in_window and not blocked)
         self.heater_minutes += self.heater_on and not self.legionella
 
     def _decide(self, allowed: bool) -> None:

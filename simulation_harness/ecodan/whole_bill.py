@@ -43,7 +43,7 @@ def fit_out(site: Site, options: RunOptions) -> None:
         tank = site.heat_pump.hot_water = HotWaterSystem(options.tapping or "M", options.seed)
         tank.target_c = options.tank_target_c
         if options.hot_water == "timer":
-            hours = 24 * options.first_day + np.arange(24 * options.duration_days) + 0.5
+            hours = 24 * options.first_day + np.arange(0.5, 24 * options.duration_days, dtype=float)
             tank.timer_hours = _cheap_hours(prices(3600 * hours).reshape(-1, 24).mean(axis=0))
     if options.pv_kwp is not None or options.battery_kwh is not None:
         site.home = Home(
@@ -58,7 +58,9 @@ def fit_out(site: Site, options: RunOptions) -> None:
 
 def _cheap_hours(mean_per_kwh: Array) -> frozenset[int]:
     """The timer's hours, chosen in hindsight. A run starts as each window opens."""
-    starts = (min(hours, key=lambda hour: round(mean_per_kwh[hour], 6)) for hours in _TIMER_STARTS)
+    starts = (
+        min(hours, key=lambda hour: round(float(mean_per_kwh[hour]), 6)) for hours in _TIMER_STARTS
+    )
     return frozenset(start + hour for start in starts for hour in range(_TIMER_WINDOW_H))
 
 
@@ -93,7 +95,9 @@ class BillWiring:
             export_per_kwh=home.export_per_kwh,
             solar_kw=solar_forecast_kw(site, outlook.start_s, len(outlook.outdoor_c)),
             battery=battery if home.battery_kwh else None,
-            used_kwh={s + site.epoch_s: kwh for s, kwh in home.used_kwh.items() if s + 3600 < now_s},
+            used_kwh={
+                s + site.epoch_s: kwh for s, kwh in home.used_kwh.items() if s + 3600 < now_s
+            },
         )
         return replace(outlook, home=energy)
 
@@ -115,7 +119,8 @@ def solar_forecast_kw(site: Site, start_s: int, steps: int) -> Array | None:
     local_s = start_s - site.epoch_s + STEP_S * np.arange(0.5, steps, dtype=np.float64)
     _, said_w_m2 = site.weather.step_means(site.time_s, start_s, steps)
     error = said_w_m2 / np.maximum(site.climate.ghi_w_m2(local_s), 1.0)
-    return np.minimum(solar_kw(site.climate, site.home.pv_kwp, local_s) * error, site.home.pv_kwp)
+    said_kw = solar_kw(site.climate, site.home.pv_kwp, local_s) * error
+    return np.asarray(np.minimum(said_kw, site.home.pv_kwp))
 
 
 class BillScore:
@@ -147,8 +152,12 @@ class BillScore:
             # The plain house's runs are given, and it has no water whose temperature could count.
             return summary | {"cold_draws": None}
         ready = np.isin(local_s % DAY_S, 3600 * np.array(READY_HOURS))
-        summary |= {name: round(summary[name]) for name in ("cold_draws", "draws", "hot_water_runs")}
-        return summary | {"coolest_when_ready_c": np.array(columns["tap_c"])[ready].min(initial=inf)}
+        summary |= {
+            name: round(summary[name]) for name in ("cold_draws", "draws", "hot_water_runs")
+        }
+        return summary | {
+            "coolest_when_ready_c": np.array(columns["tap_c"])[ready].min(initial=inf)
+        }
 
     def _read_totals(self) -> dict[str, float]:
         site = self._site

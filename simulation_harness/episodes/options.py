@@ -31,6 +31,8 @@ CHOICES = {
     "predictor": ("arx", "deepc", "rc", "nnarx"),
     "objective": ("heat", "electricity", "cost"),
     "tariff": ("flat", "three-rate", "spot"),
+    "hot_water": ("unit", "timer", "planned"),
+    "tapping": ("M", "L"),
     "period": ("peak_heat_day", "typical_heat_day"),
     "disturbance": ("G0", "G1", "G2", "G3"),
 }
@@ -50,6 +52,9 @@ _CASES_OF_FLAG = {
     "no_defrosts": ("energyplus",),
     "prohibit": HOUSE_CASES,
     "lowest_flow": HOUSE_CASES,
+    "hot_water": HOUSE_CASES,
+    "pv_kwp": HOUSE_CASES,
+    "battery_kwh": HOUSE_CASES,
 }
 _CASES_OF_CONTROLLER = {"timed-curve": HOUSE_CASES, "optimum": ("ecodan",)}
 
@@ -85,6 +90,13 @@ class RunOptions:
     no_defrosts: bool = False
     prohibit: bool = False
     lowest_flow: float | None = None
+    hot_water: str | None = None
+    tapping: str | None = None
+    tank_target: float | None = None
+    pv_kwp: float | None = None
+    battery_kwh: float | None = None
+    export_price: float | None = None
+    import_price_only: bool = False
     data: Path | None = None
     boptest_url: str | None = None
     via_home_assistant: bool = False
@@ -96,6 +108,7 @@ class RunOptions:
         self._check_numbers()
         self._check_combinations()
         self._check_sources()
+        self._check_whole_bill()
 
     @property
     def zones(self) -> int:
@@ -141,7 +154,18 @@ class RunOptions:
             return self.objective
         if self.preset == "paper":
             return "electricity" if self.case == "two-zone" else "heat"
-        return "electricity" if self.tariff == "flat" else "cost"
+        varies = self.tariff != "flat" or (bool(self.pv_kwp) and not self.import_price_only)
+        return "cost" if varies else "electricity"
+
+    @property
+    def tank_target_c(self) -> float:
+        """The target that the unit has for its tank: by default, monitored homes' median."""
+        return self.tank_target or 50.0
+
+    @property
+    def export_per_kwh(self) -> float:
+        """What exports earn."""
+        return 0.08 if self.export_price is None else self.export_price
 
     def tuning(self) -> Tuning:
         """The preset with the flags, and under `paper` the case's horizon, applied."""
@@ -180,6 +204,10 @@ class RunOptions:
             ),
             ("--history-days", self.history_days, 0, MAX_HISTORY_DAYS),
             ("--lowest-flow", self.lowest_flow, 20, 35),
+            ("--tank-target", self.tank_target, 42, 55),
+            ("--pv-kwp", self.pv_kwp, 0, 100),
+            ("--battery-kwh", self.battery_kwh, 0, 200),
+            ("--export-price", self.export_price, -1, 2),
             ("--seed", self.seed, 0, 2**31 - 1),
         ):
             if value is not None and not low <= value <= high:
@@ -206,6 +234,17 @@ class RunOptions:
             )
         if self.via_home_assistant and self.predictor == "nnarx":
             raise InputError("--via-home-assistant runs the integration, which offers no nnarx")
+
+    def _check_whole_bill(self) -> None:
+        if self.hot_water is None and (self.tapping or self.tank_target):
+            raise InputError("--tapping and --tank-target need --hot-water")
+        if self.hot_water == "planned" and not self.uses_planner:
+            raise InputError(f"--hot-water planned needs a planner, not {self.controller}")
+        has_home = self.pv_kwp is not None or self.battery_kwh is not None
+        if not has_home and (self.export_price is not None or self.import_price_only):
+            raise InputError(
+                "--export-price and --import-price-only need --pv-kwp or --battery-kwh"
+            )
 
     def _check_sources(self) -> None:
         if self.data is not None and not self.data.is_dir():

@@ -10,9 +10,13 @@ from homeassistant.core import HomeAssistant, callback
 
 from ..config import Config
 from ..const import CONF_SUPPLY_MAX, CONF_SUPPLY_MIN, OPTION_DEFAULTS
+from ..control.hot_water.values import TankCommand
 from ..control.results import Command
 from ..control.settings import HeatPumpSettings
+from ..profiles import profile_of
 from . import HeatPump, HeatPumpConfig
+from .tank import Tank, TankConfig
+from .tank.loan import TankLoan
 
 
 class Dispatch:
@@ -36,9 +40,20 @@ class Dispatch:
                 valves=tuple(zone.valve_entity for zone in config.zones),
             ),
         )
+        tank = TankConfig.from_options(config.options)
+        self.tank = Tank(hass, entry, tank, profile_of(config.options)) if tank else None
         self._waiting: tuple[Command | None, float] | None = None
         self._task: asyncio.Task[None] | None = None
         self._stopped = False
+
+    async def async_start(self) -> None:
+        """Undo what a crash has left in the heat pump, and in a tank that it has or had."""
+        if self.tank is not None:
+            await self.tank.async_start()
+        else:
+            confirm_s = profile_of(self._config.options).confirm_s
+            await TankLoan(self._hass, self._entry.entry_id, confirm_s).async_load(None)
+        await self.pump.async_start()
 
     def settings(self) -> HeatPumpSettings:
         """The user's limits within the device's, which are known once its entity has loaded."""
@@ -52,10 +67,14 @@ class Dispatch:
         )
 
     @callback
-    def send(self, command: Command | None, heat_kw: float) -> None:
-        """Start applying a command. None hands control back."""
+    def send(
+        self, command: Command | None, heat_kw: float, tank: TankCommand | None = None
+    ) -> None:
+        """Start applying the rooms' command and the tank's. None hands that one back."""
         if self._stopped:
             return
+        if self.tank is not None:
+            self.tank.send(tank)
         self._waiting = command, heat_kw
         if self._task is None or self._task.done():
             self._task = self._entry.async_create_task(self._hass, self._async_apply(), "command")
@@ -72,3 +91,5 @@ class Dispatch:
             self._task.cancel()
             await asyncio.wait([self._task])
         await self.pump.async_stop()
+        if self.tank is not None:
+            await self.tank.async_stop()

@@ -85,7 +85,7 @@ class Household:
     async def _async_week(self, zone_id: str, zone: ZoneComfort) -> Week | None:
         """The zone's schedule, or the last one read while the helper is missing."""
         entity_id = zone.settings.schedule_entity
-        if entity_id and (week := await self._async_read_schedule(entity_id)) is None:
+        if entity_id and (week := await async_read_schedule(self._hass, entity_id)) is None:
             if zone_id not in self.missing_schedules and self._hass.is_running:
                 _LOGGER.warning("Cannot read %s; keeping the last known schedule", entity_id)
                 self.missing_schedules[zone_id] = entity_id
@@ -94,18 +94,20 @@ class Household:
             _LOGGER.info("The schedule is no longer missing")
         return week if entity_id else None
 
-    async def _async_read_schedule(self, entity_id: str) -> Week | None:
-        state = self._hass.states.get(entity_id)
-        if state is None or state.state not in (STATE_ON, STATE_OFF):
-            return None
-        try:
-            response: Any = await self._hass.services.async_call(
-                "schedule",
-                "get_schedule",
-                {ATTR_ENTITY_ID: entity_id},
-                blocking=True,
-                return_response=True,
-            )
-        except HomeAssistantError:
-            return None
-        return Week.from_schedule(response[entity_id])
+
+async def async_read_schedule(hass: HomeAssistant, entity_id: str) -> Week | None:
+    """A schedule helper's week, or None while it cannot be read."""
+    state = hass.states.get(entity_id)
+    if state is None or state.state not in (STATE_ON, STATE_OFF):
+        return None
+    try:
+        response: Any = await hass.services.async_call(
+            "schedule",
+            "get_schedule",
+            {ATTR_ENTITY_ID: entity_id},
+            blocking=True,
+            return_response=True,
+        )
+    except HomeAssistantError:
+        return None
+    return Week.from_schedule(response[entity_id])

@@ -6,7 +6,7 @@ Without a tank, panels or a battery, the outlook passes through as it is.
 from __future__ import annotations
 
 from dataclasses import replace
-from math import isfinite, nan
+from math import inf, isfinite
 from typing import Any
 
 import numpy as np
@@ -44,10 +44,8 @@ class Bill:
         self._load = HouseLoad(stored.get("house_load"))
         self._tank = None if settings.tank is None else HotWater(settings.tank, stored.get("tank"))
         self._has_home = "house_load" in stored
-        self._busy: Array | None = None
-        self._busy_s = 0
         self._outdoor_c = _USUAL_OUTDOOR_C
-        self._power_limit_kw = nan
+        self._power_limit_kw = inf
         self.tiers: Tiers | None = None
 
     def reconfigure(self, settings: Settings) -> None:
@@ -57,7 +55,7 @@ class Bill:
 
     def observe(self, sample: Sample, pump: HeatPumpModel) -> None:
         """Take in one minute's readings."""
-        self._power_limit_kw = sample.power_limit_kw
+        self._power_limit_kw = inf if sample.power_limit_kw is None else sample.power_limit_kw
         if isfinite(sample.outdoor_c):
             self._outdoor_c = sample.outdoor_c
         if self._tank is not None:
@@ -108,9 +106,8 @@ class Bill:
         )
         self._tank.plan(outlook.start_s, outlook.tank_wish, costs, mode)
         # In shadow mode the runs are the unit's, whatever we would have done.
-        self._busy = self._tank.busy_share(outlook.start_s, steps) if mode is Mode.ACTIVE else None
-        self._busy_s = outlook.start_s
-        return replace(outlook, tank_share=self._busy)
+        busy = self._tank.busy_share(outlook.start_s, steps) if mode is Mode.ACTIVE else None
+        return replace(outlook, tank_share=busy)
 
     def explain(self, decision: Decision, pump: HeatPumpModel) -> Decision:
         """Name the solar surplus where it is why the plan heats now, or waits."""
@@ -152,11 +149,8 @@ class Bill:
         steps = len(outlook.outdoor_c)
         if previous is None:
             return np.zeros(steps)
-        heat_kw = previous.heat_kw.copy()
-        if self._busy is not None and self._busy_s == previous.start_s:
-            heat_kw[np.flatnonzero(self._busy[: len(heat_kw)])] = nan
         rows = np.arange(steps) + (outlook.start_s - previous.start_s) // STEP_S
-        return np.take(np.nan_to_num(fill_gaps(heat_kw[:, None])[:, 0]), rows, mode="clip")
+        return np.take(previous.heat_kw, rows, mode="clip")
 
     def _barred(self, outlook: Outlook, run_kw: float) -> Array:
         """Steps in which a run would meet a lock-out, or go over the power limit.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from math import nan
 
+from .hot_water.values import TankReport
 from .signals import StepRecord
 from .units import Array
 
@@ -57,6 +58,8 @@ class Intent(StrEnum):
     AVOIDING_PRICE = "avoiding_price"
     WAITING_FOR_SUN = "waiting_for_sun"
     WARM_ENOUGH = "warm_enough"
+    STORING_SOLAR = "storing_solar"
+    WAITING_FOR_SOLAR = "waiting_for_solar"
 
 
 class Shortfall(StrEnum):
@@ -201,3 +204,5 @@ class Tick:
     # The quarter hour that this minute closed, if it closed one.
     record: StepRecord | None = None
     waiting: Waiting | None = None
+    # The tank has a command of its own, whatever becomes of the rooms.
+    hot_water: TankReport | None = None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from . import policies
+from .hot_water.values import TankSettings
 
 MAX_ZONES = 8
 # With its window open, a room is only kept from freezing.
@@ -130,6 +131,8 @@ class Settings:
     heat_pump: HeatPumpSettings = field(default_factory=HeatPumpSettings)
     tuning: Tuning = PRODUCT
     safety_c: float = 14.0
+    # None leaves hot water to the unit.
+    tank: TankSettings | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.zones) <= MAX_ZONES:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from math import nan
 
+from .hot_water.values import TankReading, TankWish
+from .pricing.values import HomeEnergy
 from .units import Array
 
 
@@ -64,6 +66,8 @@ class Sample:
     locked_out: bool = False
     # The most electric power that the heat pump may draw now, if it is limited.
     power_limit_kw: float | None = None
+    # Only where hot water is planned.
+    tank: TankReading | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -132,3 +136,7 @@ class Outlook:
     def wished_lower_c(self) -> Array:
         """The lower bound as the household set it, whatever the sun does."""
         return self.lower_c if self.sunless_lower_c is None else self.sunless_lower_c
+
+    # Only where the household has opted in: its hot water, and its panels and battery.
+    tank_wish: TankWish | None = None
+    home: HomeEnergy | None = None

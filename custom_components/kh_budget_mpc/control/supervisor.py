@@ -7,6 +7,7 @@ from dataclasses import replace
 from math import nan
 from typing import Any
 
+from .bill import Bill
 from .controller import Controller
 from .measure.aggregate import Aggregator
 from .packing import finite
@@ -55,6 +56,7 @@ class Supervisor:
         self._aggregator = Aggregator(settings)
         self._steering = steering_for(settings)
         self._summer = SummerRest()
+        self._bill = Bill(settings, stored)
         self._decision: Decision | None = None
         self._outlook: Outlook | None = None
         # The outlook as it came, before the steering added its limits.
@@ -97,6 +99,7 @@ class Supervisor:
             # run and the minutes of this step must all outlast that.
             self.controller = self._controller_class(settings, self.to_dict())
             self._steering.reconfigure(settings)
+            self._bill.reconfigure(settings)
         else:
             self._build(settings, self.to_dict())
 
@@ -106,14 +109,19 @@ class Supervisor:
 
     def to_dict(self) -> dict[str, Any]:
         """All that should survive a restart, as JSON values."""
-        return self.controller.to_dict() | {
-            "writes_left": self._steering.writes.tokens,
-            "plumbing": self._steering.delivery.to_dict(),
-        }
+        return (
+            self.controller.to_dict()
+            | self._bill.to_dict()
+            | {
+                "writes_left": self._steering.writes.tokens,
+                "plumbing": self._steering.delivery.to_dict(),
+            }
+        )
 
     def tick(self, sample: Sample, mode: Mode, outlook: Outlook | None = None) -> Tick:
         """One minute. An outlook within a step plans that step again."""
         record = self._aggregator.add(sample)
+        self._bill.observe(sample, self.controller.learner.heat_pump)
         pump, delivery = self.controller.learner.heat_pump, self._steering.delivery
         self._steering.observe(sample, pump, self._aggregator.interruptions)
         record = record and delivery.close_step(record)
@@ -121,7 +129,12 @@ class Supervisor:
             outlook = self._given_outlook
         if outlook is not None:
             self._given_outlook = outlook
-            self._plan(record, self._steering.foresee(sample, outlook))
+            outlook = self._steering.foresee(sample, outlook)
+            last = self._decision.plan if self._decision else None
+            self._plan(
+                record, self._bill.foresee(outlook, self.controller.settings, pump, last, mode)
+            )
+            self._decision = self._decision and self._bill.explain(self._decision, pump)
         if mode is not Mode.ACTIVE:
             delivery.try_again()
 
@@ -141,6 +154,10 @@ class Supervisor:
         if command is None:
             self._steering.hand_back()
         self._in_control = active and plan is not None
+        hot_water = self._bill.hot_water(mode)
+        if command and hot_water and hot_water.command and hot_water.command.ours:
+            # The bridges start a run through server control, which a stop of ours would hold.
+            command = replace(command, prohibit=False)
         return Tick(
             status=status,
             reason=reason,
@@ -149,6 +166,7 @@ class Supervisor:
             target_heat_kw=nan if plan is None else float(plan.heat_kw[0]),
             decision=self._diagnosed(),
             record=record,
+            hot_water=hot_water,
             waiting=self._steering.waiting(sample.time_s),
         )
 

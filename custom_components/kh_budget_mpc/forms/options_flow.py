@@ -6,7 +6,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
-from . import influx, planning, prices, sensors
+from . import home_energy, hot_water, influx, planning, prices, sensors
 from .form import Draft
 from .heat_pump_steps import HeatPumpSteps
 from .price_preview import async_preview
@@ -23,7 +23,16 @@ class KhBudgetOptionsFlow(OptionsFlow, HeatPumpSteps):
         entry = self.config_entry
         self.draft = Draft(hass=self.hass, options=entry.options, entry=entry)
         return self.async_show_menu(
-            step_id="init", menu_options=["prices", "planning", "heat_pump", "sensors", "influxdb"]
+            step_id="init",
+            menu_options=[
+                "prices",
+                "hot_water",
+                "home_energy",
+                "planning",
+                "heat_pump",
+                "sensors",
+                "influxdb",
+            ],
         )
 
     async def async_step_prices(self, user_input: dict[str, Any] | None = None) -> Any:
@@ -48,6 +57,16 @@ class KhBudgetOptionsFlow(OptionsFlow, HeatPumpSteps):
         """Keep what the preview has shown."""
         return await self._store()
 
+    async def async_step_hot_water(self, user_input: dict[str, Any] | None = None) -> Any:
+        """Plan hot water, or stop doing so."""
+        if user_input is None:
+            self.draft = hot_water.with_suggested(self.draft)
+        return await self.async_form("hot_water", hot_water.FORM, user_input, self._store)
+
+    async def async_step_home_energy(self, user_input: dict[str, Any] | None = None) -> Any:
+        """Count solar panels and a battery, or stop doing so."""
+        return await self.async_form("home_energy", home_energy.FORM, user_input, self._store)
+
     async def async_step_planning(self, user_input: dict[str, Any] | None = None) -> Any:
         """Change the weather, prices or expert parameters."""
         return await self.async_form("planning", planning.FORM, user_input, self._store)
@@ -65,4 +84,5 @@ class KhBudgetOptionsFlow(OptionsFlow, HeatPumpSteps):
         return await self.async_form("influxdb", influx.FORM, user_input, self._store)
 
     async def _store(self) -> ConfigFlowResult:
-        return self.async_create_entry(data=influx.without_leftovers(self.draft.options))
+        options = hot_water.without_leftovers(self.draft.options)
+        return self.async_create_entry(data=influx.without_leftovers(options))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from math import isfinite, isnan
 from typing import Any
 
@@ -15,6 +16,8 @@ from ..comfort.wishes import Preset, ZoneComfort
 from ..config import Config, ZoneConfig
 from ..const import CONF_SAFETY_TEMPERATURE, DOMAIN
 from ..control.results import Reason, ZoneReport
+from ..control.signals import Outlook
+from ..control.units import STEP_S
 from ..runtime.readiness import Check
 from ..runtime.snapshot import Snapshot
 from ..store.timeline import STEP_COLUMNS, ZONE_COLUMNS, PastZone
@@ -145,6 +148,7 @@ def future(data: Snapshot, zone_id: str) -> dict[str, Any] | None:
         "price_per_kwh": _column(outlook.price_per_kwh),
         "lower_c": _column(outlook.lower_c[:, zone]),
         "upper_c": _column(outlook.upper_c[:, zone]),
+        **_hot_water(data, outlook),
         "plan": plan
         and {
             "start_s": plan.start_s,
@@ -155,6 +159,13 @@ def future(data: Snapshot, zone_id: str) -> dict[str, Any] | None:
             "epsilon_k": _column(None if epsilon_k is None else epsilon_k[:, zone]),
         },
     }
+
+
+def _hot_water(data: Snapshot, outlook: Outlook) -> dict[str, Any]:
+    """The tank's planned runs within the outlook, where it has any."""
+    end_s = outlook.start_s + STEP_S * len(outlook.outdoor_c)
+    runs = [run for run in (data.hot_water.runs if data.hot_water else ()) if run.start_s < end_s]
+    return {"hot_water_runs": [asdict(run) for run in runs]} if runs else {}
 
 
 def _number(value: float) -> float | None:

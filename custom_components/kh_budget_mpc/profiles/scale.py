@@ -65,9 +65,9 @@ class Scale:
 
     @classmethod
     def of(cls, hass: HomeAssistant, state: State) -> Scale:
-        """Read a number, an input number, a climate or a sensor."""
+        """Read a number, an input number, a climate, a water heater or a sensor."""
         attributes = state.attributes
-        climate = state.domain == "climate"
+        climate = state.domain in ("climate", "water_heater")
         if climate:
             unit: str = hass.config.units.temperature_unit
             names = ("min_temp", "max_temp", "target_temp_step")

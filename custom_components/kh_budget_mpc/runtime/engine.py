@@ -101,6 +101,7 @@ class Engine:
                 setpoint_c=tick.setpoint_c,
                 target_heat_kw=tick.target_heat_kw,
                 decision=tick.decision,
+                hot_water=tick.hot_water,
                 outlook=self._outlook,
                 weather_source=weather_source,
                 solve_time_s=self._solve_time_s,

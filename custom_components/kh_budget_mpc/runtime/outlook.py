@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -13,10 +14,12 @@ from homeassistant.core import HomeAssistant
 from ..comfort.household import Household
 from ..config import Config
 from ..const import LOGGER
+from ..control.pricing.values import HomeEnergy
 from ..control.signals import Outlook
 from ..control.units import STEP_S, Array
 from ..health.outage import Outage
 from ..health.problems import Problem
+from ..sources.home import HomeConfig, HomeSource
 from ..sources.prices import PriceConfig, PriceSource
 from ..sources.weather import Origin, WeatherConfig, WeatherSource
 
@@ -79,6 +82,11 @@ class Forecaster:
         self._prices = PriceSource(hass, PriceConfig.from_options(options), stored.get("prices"))
         self._forecast = _Request("The forecast", self.weather.async_forecast)
         self._tariff = _Request("The electricity price", self._prices.async_prices)
+        self._requests: list[_Request[Any]] = [self._forecast, self._tariff]
+        home = HomeConfig.from_options(options)
+        self._home = _Request("The Energy dashboard", HomeSource(hass, home).async_home)
+        if home.enabled:
+            self._requests.append(self._home)
         self._awaited: list[asyncio.Task[None]] = []
         self.origin: Origin | None = None
 
@@ -90,7 +98,7 @@ class Forecaster:
     async def async_outlook(self, start_s: int, steps: int) -> Outlook:
         """The outlook from `start_s`. Weather that nobody knows is NaN."""
         tasks = []
-        for request in (self._forecast, self._tariff):
+        for request in self._requests:
             # Asking a source that has only just answered late would make it late every minute.
             answered = request.was_late and request.start_s == start_s
             if request.task is None or (request.task.done() and not answered):
@@ -101,7 +109,7 @@ class Forecaster:
             tasks.append(request.task)
         _, pending = await asyncio.wait(tasks, timeout=_WAIT_S)
         self._awaited = list(pending)
-        for request in (self._forecast, self._tariff):
+        for request in self._requests:
             request.was_late |= request.task in pending
 
         forecast, prices = self._forecast.answer, self._tariff.answer
@@ -123,7 +131,18 @@ class Forecaster:
             upper_c=upper_c,
             sunless_lower_c=self._comfort.sunless_lower_c(self._zone_ids, start_s, steps),
             price_per_kwh=self._tariff.shifted(prices.per_kwh if prices else None, start_s, steps),
+            home=self._home_from(start_s, steps),
         )
+
+    def _home_from(self, start_s: int, steps: int) -> HomeEnergy | None:
+        """Panels and battery, if the answer is no older than a step: a charge changes quickly."""
+        request = self._home
+        home = request.answer.home if request.answer else None
+        if home is None or not 0 <= start_s - request.start_s <= STEP_S:
+            return None
+        solar_kw = request.shifted(home.solar_kw, start_s, steps)
+        quotes = home.quotes if request.start_s == start_s else None
+        return replace(home, solar_kw=solar_kw, quotes=quotes)
 
     def problems(self) -> Iterator[Problem]:
         """Sources that are failing."""
@@ -135,6 +154,9 @@ class Forecaster:
                 yield Problem(key, "", {"cause": cause}, patience_s=_PATIENCE_S, logged=True)
         if self._prices.looks_like_cents:
             yield Problem("prices_implausible")
+        missing = self._home.answer.missing if self._home.answer else ()
+        for key in ("solar_forecast_missing",) if self._home.outage.problem else missing:
+            yield Problem(key, patience_s=_PATIENCE_S)
         for entity_id in self._comfort.missing_schedules.values():
             yield Problem(
                 "schedule_missing", entity_id, {"entity": entity_id}, patience_s=STEP_S, logged=True
@@ -142,7 +164,7 @@ class Forecaster:
 
     def cancel(self) -> None:
         """Stop waiting for answers."""
-        for request in (self._forecast, self._tariff):
+        for request in self._requests:
             if request.task is not None:
                 request.task.cancel()
 

@@ -13,6 +13,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
+from ..comfort.hot_water import HotWaterWishes
 from ..comfort.household import Household
 from ..config import Config
 from ..control.settings import Settings
@@ -31,6 +32,7 @@ class Choices:
 
     mode: Mode
     comfort: Household
+    hot_water: HotWaterWishes | None = None
 
 
 @dataclass
@@ -63,7 +65,8 @@ class Memory:
 
         def choices_from(stored: Mapping[str, Any]) -> Choices:
             comfort = Household(hass, self._entry, settings.safety_c, stored["comfort"])
-            return Choices(Mode(stored["mode"]), comfort)
+            hot_water = HotWaterWishes(hass, config.options, stored.get("hot_water"))
+            return Choices(Mode(stored["mode"]), comfort, hot_water)
 
         def learned_from(stored: Mapping[str, Any] | None) -> Learned:
             reader = SampleReader(config, hass.config.units.temperature_unit)
@@ -86,6 +89,8 @@ class Memory:
         # sets two zones, the first zone's save can finish last and undo the second's.
         async with self._saving_choices:
             data = {"mode": choices.mode.value, "comfort": choices.comfort.to_dict()}
+            if choices.hot_water and (chosen := choices.hot_water.to_dict()):
+                data["hot_water"] = chosen
             if data != self._saved_choices:
                 self._saved_choices = None
                 # To both files, so that an older mode never comes back if one is damaged.

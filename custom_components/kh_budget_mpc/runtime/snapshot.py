@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import isfinite, isnan, nan
 
+from ..control.hot_water.values import TankReport
 from ..control.money.accountant import Statement
 from ..control.results import Decision, Plan, Reason, Status, Waiting, ZoneReport
 from ..control.signals import Mode, Outlook, Sample
@@ -34,6 +35,8 @@ class Snapshot:
     # Where the forecast came from, as the weather source names it.
     weather_source: str | None = None
     solve_time_s: float = nan
+    # Only where the entry has a tank.
+    hot_water: TankReport | None = None
     # Oldest first, seven days at most.
     past: tuple[PastStep, ...] = ()
     waiting: Waiting | None = None

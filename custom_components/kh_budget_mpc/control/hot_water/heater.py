@@ -108,9 +108,14 @@ class HotWater:
             if watch.probe_c > self.settings.rest_c:
                 self._ceiling_c = min(self._ceiling_c, watch.probe_c - _BELOW_HEATER_K)
             self._end_call()
-        elif waited_s > _LONGEST_RUN_S or (call.answered and not watch.running):
-            self._end_call()
-        elif not call.answered and waited_s > _START_WITHIN_S + _FORCE_AFTER_S * self.settings.can_force:
+        elif (
+            waited_s > _LONGEST_RUN_S
+            or (call.answered and not watch.running)
+            or (
+                not call.answered
+                and waited_s > _START_WITHIN_S + _FORCE_AFTER_S * self.settings.can_force
+            )
+        ):
             self._end_call()
 
     def plan(self, start_s: int, wish: TankWish | None, costs: Costs, mode: Mode) -> None:
@@ -226,7 +231,9 @@ class HotWater:
         if not self._reading.ok:
             return TankState.UNAVAILABLE
         given_up = abs(self._now_s - self._called_off_s) < _RETRY_S and not self._boosting
-        return TankState.NOT_STARTING if given_up and self._unanswered >= _UNANSWERED_CALLS else None
+        return (
+            TankState.NOT_STARTING if given_up and self._unanswered >= _UNANSWERED_CALLS else None
+        )
 
     def _call_for(self, run: Run, mode: Mode) -> None:
         watch, call = self.watch, self._call

@@ -138,7 +138,9 @@ def place_runs(now: Situation) -> tuple[Run, ...]:
         start_s, target_c = now.start_s + STEP_S * int(at[j]), float(targets_c[level])
         kwh = model.run_kwh(found_c[node, j], spells.cold_share[node, j], target_c, outdoor_c[j])
         end_s = start_s + 60 * round(model.run_min)
-        runs.append(Run(start_s=start_s, end_s=end_s, target_c=target_c, electricity_kwh=float(kwh)))
+        runs.append(
+            Run(start_s=start_s, end_s=end_s, target_c=target_c, electricity_kwh=float(kwh))
+        )
     return tuple(reversed(runs))
 
 

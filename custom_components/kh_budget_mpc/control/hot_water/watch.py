@@ -276,7 +276,9 @@ class TankWatch:
 
         if run.flagged and not run.heater_on:
             evidence.add("run_min", run.minutes)
-            expected_kwh = model.run_kwh(run.hot_c, drawn_kwh / full_kwh, self.full_c, run.outdoor_c)
+            expected_kwh = model.run_kwh(
+                run.hot_c, drawn_kwh / full_kwh, self.full_c, run.outdoor_c
+            )
             if run.electricity_kwh > 0:
                 evidence.add("run_kw", run.electricity_kwh / hours)
                 ratio = run.electricity_kwh / float(expected_kwh)

@@ -24,7 +24,9 @@ _CHEAP_SHARE = 0.25
 def _charging_steps(battery: Battery, import_per_kwh: Array) -> NDArray[np.bool_]:
     low, high = import_per_kwh.min(), import_per_kwh.max()
     cheap = import_per_kwh <= low + _CHEAP_SHARE * (high - low)
-    pays = import_per_kwh < _ROUND_TRIP * import_per_kwh[~cheap].mean() if not cheap.all() else False
+    pays = (
+        import_per_kwh < _ROUND_TRIP * import_per_kwh[~cheap].mean() if not cheap.all() else False
+    )
     return np.asarray(cheap & pays & battery.charges_from_grid)
 
 

@@ -30,7 +30,7 @@ def true_price(home: HomeEnergy, import_per_kwh: Array, load_kw: Array, most_kw:
             surplus_kw=surplus_kw,
         )
     band_kw = most_kw / _BANDS
-    extra_kw = band_kw * (np.arange(_BANDS) + 0.5)
+    extra_kw = band_kw * np.arange(0.5, _BANDS, dtype=np.float64)
     loads_kw = net_kw + extra_kw[:, None]
     if home.battery is None:
         curve = np.where(loads_kw < 0, home.export_per_kwh, import_per_kwh)

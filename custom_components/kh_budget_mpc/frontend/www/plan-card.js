@@ -16,6 +16,8 @@ const INTENTS = {
   preheating_for_cold: ["preheating_for_cold", "heat", "mdi:snowflake"],
   avoiding_price: ["avoiding_price", "good", "mdi:cash-clock"],
   waiting_for_sun: ["waiting_for_sun", "good", "mdi:weather-sunny"],
+  storing_solar: ["storing_solar", "heat", "mdi:solar-power-variant"],
+  waiting_for_solar: ["waiting_for_solar", "good", "mdi:solar-power-variant-outline"],
   warm_enough: ["warm_enough", "good", "mdi:home-thermometer-outline"],
 };
 
@@ -42,6 +44,12 @@ export class PlanCard extends Card {
     const { activity, waiting } = summary;
     if ((activity === "hot_water" || activity === "defrost") && waiting?.reason !== activity) {
       notes.push(locale.text(activity));
+    }
+    const run = future?.hot_water_runs?.find(({ start_s }) => start_s > summary.time_s);
+    if (run && future) {
+      const degrees = locale.quantity(locale.temperatureUnit, 1)(locale.temperature(run.target_c));
+      const time = timeAfter(future.start_s, (run.start_s - future.start_s) / STEP_S, locale);
+      notes.push(locale.text("next_hot_water", { degrees, time }));
     }
     const planned = headline(summary, future?.plan, locale);
     return {

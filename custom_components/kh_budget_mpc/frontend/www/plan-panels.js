@@ -86,6 +86,20 @@ function throughout({ past, future }, column, convert) {
 /** @param {number[]} ends */
 const stepStarts = (ends) => ends.map((end) => end - STEP_S);
 
+/**
+ * The electric power of the planned hot water runs, in the steps that they touch.
+ * @param {Data["future"]} future
+ * @returns {Point[]}
+ */
+function hotWaterRuns(future) {
+  const runs = future?.hot_water_runs;
+  if (!future || !runs) return [];
+  return grid(future.start_s, future.outdoor_c).map((t) => {
+    const run = runs.find(({ start_s, end_s }) => start_s < t + STEP_S && t < end_s);
+    return { t, y: run ? (3600 * run.electricity_kwh) / (run.end_s - run.start_s) : null };
+  });
+}
+
 /** @type {PanelMaker} */
 export function heatPanel(data, locale) {
   const { past, future } = data;
@@ -102,6 +116,11 @@ export function heatPanel(data, locale) {
     series: [
       series("heat", "heat", points(starts, past.heat_kw), { stepped, fill: 0.6, stroke: "none" }),
       series("planned_heat", "heat", planned, { stepped, fill: 0.2, stroke: "thin" }),
+      series("hot_water_run", "outdoor", hotWaterRuns(future), {
+        stepped,
+        fill: 0.7,
+        stroke: "none",
+      }),
       series("would_have", "ink", points(starts, unused), { stepped, stroke: "thin" }),
       series("price", "price", throughout(data, "price_per_kwh"), {
         stepped,

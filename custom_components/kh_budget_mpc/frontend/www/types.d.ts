@@ -61,7 +61,13 @@ export type Plan = { start_s: number } & Columns<
   "heat_kw" | "comfort_c" | "lower_c" | "upper_c" | "epsilon_k"
 >;
 
-export type Future = { start_s: number; plan: Plan | null } & Conditions;
+export type HotWaterRun = Record<"start_s" | "end_s" | "target_c" | "electricity_kwh", number>;
+
+export type Future = {
+  start_s: number;
+  plan: Plan | null;
+  hot_water_runs?: HotWaterRun[];
+} & Conditions;
 
 /** Amounts are in money, or without prices in kWh. */
 export type Comparison = Record<
