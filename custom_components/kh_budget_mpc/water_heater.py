@@ -8,7 +8,6 @@ from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeater
 from homeassistant.components.water_heater.const import WaterHeaterEntityFeature
 from homeassistant.const import ATTR_TEMPERATURE, PRECISION_HALVES, UnitOfTemperature
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.temperature import display_temp
@@ -20,6 +19,7 @@ from .const import DOMAIN
 from .control.signals import Mode
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
 from .entity import KhBudgetEntity
+from .health.action_errors import refusal
 from .runtime.snapshot import rounded
 
 PARALLEL_UPDATES = 0
@@ -121,12 +121,8 @@ class KhBudgetWaterHeater(KhBudgetEntity, WaterHeaterEntity):
         """Change the wish. Home Assistant does not check a water heater's range."""
         hot_c = kwargs[ATTR_TEMPERATURE]
         if not self.min_temp - _ROUNDING_K <= hot_c <= self.max_temp + _ROUNDING_K:
-            limits = {"min": self._shown(self.min_temp), "max": self._shown(self.max_temp)}
-            raise ServiceValidationError(
-                translation_domain=DOMAIN,
-                translation_key="tank_temperature_out_of_range",
-                translation_placeholders={key: f"{value:g}" for key, value in limits.items()},
-            )
+            low, high = (f"{self._shown(c):g}" for c in (self.min_temp, self.max_temp))
+            raise refusal("tank_temperature_out_of_range", min=low, max=high)
         self._wishes.set_hot(min(max(hot_c, self.min_temp), self.max_temp))
         await self.coordinator.async_comfort_changed()
 
@@ -134,9 +130,7 @@ class KhBudgetWaterHeater(KhBudgetEntity, WaterHeaterEntity):
         """Plan, heat the tank once now, or leave it to the unit."""
         boost = operation_mode == BOOST
         if boost and self.coordinator.data.mode is not Mode.ACTIVE:
-            raise ServiceValidationError(
-                translation_domain=DOMAIN, translation_key="boost_needs_active_mode"
-            )
+            raise refusal("boost_needs_active_mode")
         boost_s = dt_util.utcnow().timestamp() if boost else None
         self._wishes.update(planned=operation_mode != UNIT, boost_s=boost_s)
         await self.coordinator.async_comfort_changed()
