@@ -11,6 +11,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .actuators import async_remove_heat_pump
 from .actuators.dispatch import Dispatch
+from .actuators.tank import async_forget_tank
 from .config import Config
 from .const import DOMAIN
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator, RuntimeData, current_settings
@@ -23,15 +24,18 @@ from .runtime.events import Announcer
 from .runtime.renames import async_follow_renames
 from .runtime.saved_state import Memory
 from .services import async_setup_services
+from .store.blueprints import async_offer_blueprints, async_remove_blueprints
 from .store.files import async_remove_files
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.CLIMATE,
+    Platform.EVENT,
     Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
+    Platform.WATER_HEATER,
 ]
 
 
@@ -52,7 +56,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     config = Config.from_entry(entry)
     dispatch = Dispatch(hass, entry, config)
     # First of all, undo what a crash has left in the heat pump.
-    await dispatch.pump.async_start()
+    await dispatch.async_start()
     entry.async_on_unload(dispatch.async_stop)
     # Before the checks below, so that the cards are there to say that set-up has failed.
     await async_register_cards(hass)
@@ -82,6 +86,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
         engine=learned.engine,
         reader=learned.reader,
         pump=dispatch.pump,
+        tank=dispatch.tank,
+        hot_water=choices.hot_water,
     )
     entry.async_on_unload(coordinator.async_stop)
     # Shutdown jobs run before the stop event, on which ESPHome and MQTT disconnect.
@@ -89,6 +95,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     await coordinator.async_start()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     async_setup_events(hass, entry)
+    async_offer_blueprints(hass, entry)
     await async_show_dashboard(hass)
     return True
 
@@ -124,9 +131,11 @@ async def async_unload_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) ->
 async def async_remove_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> None:
     """Leave no store, repair issue or dashboard resource behind."""
     await async_remove_heat_pump(hass, entry.entry_id)
+    async_forget_tank(hass, entry.entry_id)
     await Memory(hass, entry).async_remove()
     await async_remove_files(hass, entry.entry_id)
     async_clear_issues(hass, entry.entry_id)
     if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
         async_remove_dashboard(hass)
         await async_remove_cards(hass)
+        await async_remove_blueprints(hass)
