@@ -10,7 +10,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simulation_harness.errors import RunError
+from simulation_harness.errors import InputError, RunError
+from simulation_harness.progress import say
 
 if TYPE_CHECKING:
     from simulation_harness.demo.demo import Demo
@@ -33,12 +34,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the hub's config folder (default: in the cache; with --check, a temporary one)",
     )
     parser.add_argument("--fresh", action="store_true", help="discard the folder's earlier demo")
+    parser.add_argument(
+        "--empty", action="store_true", help="a new hub with a stock bridge, to try the set-up on"
+    )
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Run until stopped, or until checked."""
     from simulation_harness.demo.check import check
 
+    if args.empty and (args.check or args.config):
+        raise InputError("--empty has no controller to --check, and no --config folder to keep")
     # Ending as on Ctrl-C stops the hub too.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as stack:
@@ -46,6 +52,10 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         demo = _start(args, stack)
         if args.check:
             return check(demo)
+        if args.empty:
+            say(
+                f"In the set-up's expert settings, give {demo.weather_url} as the Open-Meteo server"
+            )
         print(
             f"\nOpen {demo.url}\n  Username: {demo.username}\n  Password: {demo.password}\n"
             f"Its files are in {demo.config_dir}, and its process is {demo.process.pid}. "
@@ -65,11 +75,13 @@ def _start(args: argparse.Namespace, stack: ExitStack) -> Demo:
     port = args.port if args.port is not None else 0 if args.check else DEFAULT_PORT
 
     def start(config_dir: Path) -> Demo:
-        return stack.enter_context(running_demo(config_dir, port, fresh=args.fresh))
+        return stack.enter_context(
+            running_demo(config_dir, port, fresh=args.fresh, empty=args.empty)
+        )
 
     if args.config:
         return start(args.config)
-    if args.check:
+    if args.check or args.empty:
         return start(Path(stack.enter_context(tempfile.TemporaryDirectory("-kh-budget-mpc"))))
     try:
         return start(cache_dir() / "demo")

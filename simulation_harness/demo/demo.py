@@ -44,6 +44,11 @@ class Demo:
         self.url = self.process.url
         self.api = Api(self.url)
 
+    @property
+    def weather_url(self) -> str:
+        """The Open-Meteo stand-in that knows the simulated house's weather."""
+        return f"http://{folder.LOOPBACK}:{SavedHouse.load(self.config_dir).weather_port}"
+
     def start(self) -> None:
         """Start Home Assistant, and wait until it has loaded everything."""
         self.process.start()
@@ -53,15 +58,20 @@ class Demo:
 
 
 @contextmanager
-def running_demo(config_dir: Path, port: int = 0, *, fresh: bool = False) -> Iterator[Demo]:
-    """A started demo, which carries on from the folder's last one unless `fresh`."""
+def running_demo(
+    config_dir: Path, port: int = 0, *, fresh: bool = False, empty: bool = False
+) -> Iterator[Demo]:
+    """A started demo, which carries on from the folder's last one unless `fresh`.
+
+    An `empty` one has no controller, so that setting one up can be tried. It always starts afresh.
+    """
     config_dir = config_dir.absolute()
     folder.free_port(port)
     with _claimed(config_dir):
         python = hub_python()
-        saved = None if fresh else _saved_house(config_dir)
+        saved = None if fresh or empty else _saved_house(config_dir)
         if saved is None:
-            _begin(python, config_dir)
+            _begin(python, config_dir, empty)
         else:
             _resume(python, config_dir, saved)
         password = json.loads((config_dir / _LOGIN).read_text("utf-8"))["password"]
@@ -102,37 +112,39 @@ def _saved_house(config_dir: Path) -> SavedHouse | None:
         ) from error
 
 
-def _install(config_dir: Path) -> None:
+def _install(config_dir: Path, component: str = "component") -> None:
     folder.install_integration(config_dir)
-    folder.install_simulated_house(config_dir, f"{__package__}.component")
+    folder.install_simulated_house(config_dir, f"{__package__}.{component}")
 
 
-def _begin(python: Path, config_dir: Path) -> None:
+def _begin(python: Path, config_dir: Path, empty: bool) -> None:
     for path in config_dir.iterdir():
         if path.is_dir() and not path.is_symlink():
             shutil.rmtree(path)
         elif path.name != _LOCK:
             path.unlink()
-    _install(config_dir)
+    _install(config_dir, "newcomer" if empty else "component")
     folder.write_configuration(config_dir, utc_offset_h(), history={}, logbook={})
     folder.skip_onboarding(config_dir)
     login = {"username": USERNAME, "password": secrets.token_hex(6)}
     (config_dir / _LOGIN).touch(0o600)
     (config_dir / _LOGIN).write_text(json.dumps(login), "utf-8")
-    site = new_site(HISTORY_DAYS + LIVED_DAYS)
+    site = new_site(HISTORY_DAYS if empty else HISTORY_DAYS + LIVED_DAYS)
     payload = login | {"house": asdict(SavedHouse.of(site, 0)), "history_days": HISTORY_DAYS}
-    _live(python, config_dir, "begin", site.time_s, payload)
+    _live(python, config_dir, "newcomer:begin" if empty else "past:begin", site.time_s, payload)
 
 
 def _resume(python: Path, config_dir: Path, saved: SavedHouse) -> None:
     _install(config_dir)
     now_s = int(time.time()) // 60 * 60
     if now_s - saved.time_s > _PAUSE_S:
-        _live(python, config_dir, "catch_up", max(saved.time_s, now_s - LIVED_DAYS * DAY_S), None)
+        _live(
+            python, config_dir, "past:catch_up", max(saved.time_s, now_s - LIVED_DAYS * DAY_S), None
+        )
 
 
 def _live(python: Path, config_dir: Path, job: str, start_s: int, payload: object) -> None:
-    target = f"{__package__}.past:{job}"
+    target = f"{__package__}.{job}"
     run_job(
         python,
         config_dir,

@@ -29,7 +29,7 @@ _OPTIONS = RunOptions(tariff="three-rate")
 async def begin(hub: Hub, payload: dict[str, Any]) -> None:
     """Create the user, record a history, add the integration and let it heat until now."""
     config_dir = Path(hub.hass.config.config_dir)
-    await _add_owner(hub.hass, payload["username"], payload["password"])
+    await add_owner(hub.hass, payload["username"], payload["password"])
     site = SavedHouse(**payload["house"]).site_at(hub.now_s)
     wiring = SiteWiring(site)
     await hub.add_devices(wiring.devices())
@@ -41,7 +41,7 @@ async def begin(hub: Hub, payload: dict[str, Any]) -> None:
     answers |= planning_answers(_OPTIONS, hub.entity_id) | {"open_meteo_url": url}
     await hub.configure(answers)
     await hub.set_mode("active")
-    write_dashboard(config_dir, hub)
+    write_dashboard(config_dir)
     await _live_until_now(hub, site, urlsplit(url).port or 0)
 
 
@@ -67,7 +67,8 @@ async def _live_until_now(hub: Hub, site: Site, weather_port: int) -> None:
     SavedHouse.of(site, weather_port).save(Path(hub.hass.config.config_dir))
 
 
-async def _add_owner(hass: HomeAssistant, username: str, password: str) -> None:
+async def add_owner(hass: HomeAssistant, username: str, password: str) -> None:
+    """Create the one user."""
     provider = async_get_provider(hass)
     await provider.async_initialize()
     user = await hass.auth.async_create_user(username.title(), group_ids=[GROUP_ID_ADMIN])

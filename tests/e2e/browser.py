@@ -1,6 +1,7 @@
 """Chromium on a demo hub, able to reach nothing else."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,7 +38,7 @@ def new_page(browser, **options):
     page.errors = []
 
     def note(text):
-        if any(mark in text for mark in ("/kh_budget_mpc/", "kh-budget-card", "kh-plan-card")):
+        if re.search(r"/kh_budget_mpc/|kh-\w+-card", text):
             page.errors.append(text)
 
     page.on("pageerror", lambda error: note(f"{error.message} {error.stack}"))

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 BUDGET, PLAN = "kh-budget-card", "kh-plan-card"
+MONEY, CONTROLS = "kh-money-card", "kh-controls-card"
 
 _CURVE = """(series) => ({
   path: [...series.querySelectorAll("path")].at(-1).getAttribute("d"),

@@ -6,7 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.browser import keep, signed_in
-from tests.e2e.cards import BUDGET, PLAN, call, figure, plotted
+from tests.e2e.cards import BUDGET, CONTROLS, MONEY, PLAN, call, figure, plotted
+from tests.e2e.flow import Flow
 
 pytestmark = pytest.mark.e2e
 
@@ -19,34 +20,12 @@ def browse(demo_hub):
         yield browse
 
 
-class Flow:
-    def __init__(self, page):
-        self.page = page
-        self.dialog = page.locator("dialog-data-entry-flow")
-
-    def pick(self, label, option):
-        field = self.dialog.locator("ha-selector").filter(has_text=re.compile(rf"^\s*{label}"))
-        field.get_by_role("button").first.click()
-        self.dialog.get_by_placeholder("Search").fill(option)
-        self.dialog.get_by_role("option", name=option).first.click()
-        expect(self.dialog.get_by_role("listbox")).to_have_count(0)
-
-    def step(self, title):
-        expect(self.dialog.get_by_text(title, exact=True)).to_be_visible()
-
-    def submit(self, name):
-        keep(self.page, f"flow_{name}")
-        self.dialog.get_by_role("button", name=re.compile("Submit|Next")).click()
-
-
 def add_controller(page, url, weather_url):
     page.goto(f"{url}/config/integrations/dashboard")
     spare = {"name": "Spare setpoint", "min": 20, "max": 60, "initial": 35, "step": 0.5}
     call(page, type="input_number/create", unit_of_measurement="°C", **spare)
-    page.get_by_role("button", name="Add integration").click()
-    page.locator("dialog-add-integration input").first.fill("Kh-budget")
-    page.locator("dialog-add-integration").get_by_text("Kh-budget MPC").click()
     flow = Flow(page)
+    flow.start()
     flow.step("Connect your heat pump")
     flow.dialog.get_by_role("textbox", name="Name").fill("Annex")
     flow.submit("user")
@@ -67,18 +46,7 @@ def add_controller(page, url, weather_url):
     flow.submit("comfort")
     flow.step("What does electricity cost?")
     flow.submit("prices")
-    flow.step("Summary")
-    flow.dialog.get_by_text("Expert settings").click()
-    server = flow.dialog.get_by_role("textbox", name="Open-Meteo server")
-    server.fill(weather_url)
-    server.blur()
-    # Left at its default, the hub would call the real service.
-    form = flow.dialog.locator("ha-form").first
-    assert form.evaluate("(form) => form.data.expert.open_meteo_url") == weather_url
-    flow.submit("planning")
-    expect(flow.dialog.get_by_role("button", name=re.compile("finish", re.I))).to_be_visible()
-    keep(page, "flow_done")
-    flow.dialog.get_by_role("button", name=re.compile("finish", re.I)).click()
+    flow.finish(weather_url)
 
 
 def add_card(page, name, tag):
@@ -115,9 +83,9 @@ def newcomer(demo_hub, browse):
                 call(page, type="lovelace/dashboards/delete", dashboard_id=board["id"])
 
 
-def test_set_up_and_add_both_cards_by_clicking(demo_hub, demo_weather_url, newcomer):
+def test_set_up_and_add_both_cards_by_clicking(demo_hub, newcomer):
     page = newcomer
-    add_controller(page, demo_hub.url, demo_weather_url)
+    add_controller(page, demo_hub.url, demo_hub.weather_url)
     call(page, type="lovelace/dashboards/create", url_path="my-annex", title="Annex")
     views = [{"type": "sections", "sections": [{"type": "grid", "cards": []}]}]
     call(page, type="lovelace/config/save", url_path="my-annex", config={"views": views})
@@ -126,7 +94,7 @@ def test_set_up_and_add_both_cards_by_clicking(demo_hub, demo_weather_url, newco
     add_card(page, "Kh heating plan", PLAN)
     page.goto(f"{demo_hub.url}/my-annex")
     # The new controller has learned from the recorder, and only watches.
-    expect(page.locator(f"{PLAN} .note").first).to_contain_text("Shadow mode")
+    expect(page.locator(f"{PLAN} .sentence")).to_have_text("Watching only")
     expect(page.locator(f"{PLAN} svg [data-series=predicted]")).to_be_attached()
     expect(page.locator(f"{BUDGET} .title")).to_have_text(ZONE_NAME)
     expect(page.locator(f"{BUDGET} img")).to_have_count(0)
@@ -141,7 +109,7 @@ def test_plotted_values_match_the_entities_and_follow_alpha(demo_hub, browse):
     with browse() as page:
         page.goto(demo_hub.url)
         budget, plan = page.locator(BUDGET), page.locator(PLAN)
-        expect(page.locator("hui-thermostat-card")).to_be_visible()
+        expect(page.locator("hui-thermostat-card:visible")).to_have_count(1)
         expect(plan.locator("svg [data-series=predicted]")).to_be_attached()
 
         def mismatches():
@@ -155,7 +123,7 @@ def test_plotted_values_match_the_entities_and_follow_alpha(demo_hub, browse):
                 ("house_7_day_discomfort", plotted(budget, "week_average_kh")[-1] / 96, 2e-4),
                 ("house_7_day_discomfort", float(pointed.split()[0]) / 96, 2e-4),
                 ("house_7_day_discomfort", float(figure(budget, "used").inner_text()) / 96, 2e-4),
-                ("house_relaxation", -shift_k[-1], 0.01),
+                ("house_relaxation", shift_k[-1], 0.01),
                 ("house_balance", float(figure(budget, "balance").inner_text()), 0.01),
                 ("house_operative_temperature", float(figure(plan, "room").inner_text()), 0.06),
                 ("house_adapted_lower_bound", adapted_c, 0.02),
@@ -176,11 +144,10 @@ def test_plotted_values_match_the_entities_and_follow_alpha(demo_hub, browse):
 
         alpha = state("number.house_budget")
         expect(figure(budget, "budget")).to_have_text(f"{96 * alpha:.2f}")
-        field = page.locator("hui-number-entity-row").filter(has_text="Budget").locator("input")
+        saved = float(re.search(r"[\d.]+", page.locator(f"{MONEY} .sentence").inner_text())[0])
+        assert saved == pytest.approx(abs(state("sensor.heating_saved")), abs=0.5)
         try:
-            field.fill("0.05")
-            field.press("Enter")
-            field.blur()
+            page.locator(CONTROLS).get_by_role("button", name="Thrifty").click()
             expect(figure(budget, "budget")).to_have_text("4.80")
             # The entity follows once the new plan is made, which may be after the card.
             demo_hub.process.wait_for(lambda: state("number.house_budget") == 0.05, "show α", 120)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from custom_components.kh_budget_mpc.frontend.dashboard import URL_PATH
 from simulation_harness.demo.check import check
 from simulation_harness.demo.demo import FolderInUseError, running_demo
 from simulation_harness.hub.api import Api, ApiError
@@ -25,13 +26,8 @@ def test_check_sees_a_plan_and_a_write(demo_hub):
     assert demo_hub.api.state("select.heat_pump_mode") == "Flow temperature"
 
 
-def test_it_opens_on_both_cards_and_the_thermostat(demo_hub):
-    panel = stored(demo_hub, "frontend.system_data")["core"]["default_panel"]
-    (view, *_) = stored(demo_hub, f"lovelace.{panel}")["config"]["views"]
-    cards = {card["type"]: card for section in view["sections"] for card in section["cards"]}
-
-    assert {"custom:kh-budget-card", "custom:kh-plan-card"} <= set(cards)
-    assert demo_hub.api.state(cards["thermostat"]["entity"]) == "heat"
+def test_it_opens_on_the_integrations_own_dashboard(demo_hub):
+    assert stored(demo_hub, "frontend.system_data")["core"]["default_panel"] == URL_PATH
 
 
 def test_it_wants_a_login(demo_hub):

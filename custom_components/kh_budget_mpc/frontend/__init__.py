@@ -53,6 +53,12 @@ async def async_remove_cards(hass: HomeAssistant) -> None:
             frontend.remove_extra_js_url(hass, served.url)
 
 
+def module_url(hass: HomeAssistant, name: str) -> str | None:
+    """The address of one of the modules in `www`, once they are served."""
+    served = hass.data.get(_SERVED)
+    return f"{served.url.rpartition('/')[0]}/{name}" if served and served.url else None
+
+
 async def _async_serve(hass: HomeAssistant) -> str:
     # The hash is in the folder's name, where relative imports inherit it; a query would not be.
     folder_url = _URL_PREFIX + await hass.async_add_executor_job(_content_hash)

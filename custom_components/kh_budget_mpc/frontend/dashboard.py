@@ -8,7 +8,7 @@ from homeassistant.components import frontend
 from homeassistant.components.lovelace.const import LOVELACE_DATA, MODE_YAML
 from homeassistant.components.lovelace.dashboard import LovelaceConfig
 from homeassistant.const import Platform
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CoreState, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.json import json_bytes, json_fragment
 from homeassistant.helpers.translation import async_get_translations
@@ -16,10 +16,14 @@ from homeassistant.helpers.translation import async_get_translations
 from ..config import Config
 from ..const import DOMAIN, LOGGER, NAME
 from ..control.signals import Mode
+from . import module_url
 from .payload import own_entity_id
 
 URL_PATH = "kh-budget-mpc"
 _ICON = "mdi:heat-pump"
+_OPENER = "kh-budget-mpc-opener"
+# In this mode the frontend offers no editor, whose changes we could not keep.
+_MODE = MODE_YAML
 _WORDS = f"component.{DOMAIN}.entity.sensor.status.state"
 
 
@@ -31,15 +35,10 @@ async def async_show_dashboard(hass: HomeAssistant) -> None:
         if isinstance(shown := lovelace.dashboards.get(URL_PATH), _Dashboard):
             shown.announce_change()
         elif shown is None:
-            # The frontend offers no editor for a dashboard in this mode, which is not ours to keep.
-            frontend.async_register_built_in_panel(
-                hass,
-                "lovelace",
-                NAME,
-                _ICON,
-                frontend_url_path=URL_PATH,
-                config={"mode": MODE_YAML},
-            )
+            # A page loads custom cards once, so the one in which the household has just done the
+            # set-up may lack ours. A panel of our own can load them, and then makes way.
+            opener_url = module_url(hass, "opener.js") if hass.state is CoreState.running else None
+            _register_panel(hass, opener_url, update=False)
             lovelace.dashboards[URL_PATH] = _Dashboard(hass, URL_PATH, None)
     # Lovelace's dashboards are not a public API, and may change under us.
     except Exception:
@@ -47,11 +46,31 @@ async def async_show_dashboard(hass: HomeAssistant) -> None:
 
 
 @callback
+def async_open_dashboard(hass: HomeAssistant) -> None:
+    """Put the dashboard in the place of the panel that has loaded the cards."""
+    if _is_ours(hass):
+        _register_panel(hass, None, update=True)
+
+
+def _is_ours(hass: HomeAssistant) -> bool:
+    dashboards = getattr(hass.data.get(LOVELACE_DATA), "dashboards", {})
+    return isinstance(dashboards.get(URL_PATH), _Dashboard)
+
+
+def _register_panel(hass: HomeAssistant, opener_url: str | None, *, update: bool) -> None:
+    kind, config = "lovelace", dict[str, Any](mode=_MODE)
+    if opener_url:
+        kind, config = "custom", {"_panel_custom": {"name": _OPENER, "module_url": opener_url}}
+    frontend.async_register_built_in_panel(
+        hass, kind, NAME, _ICON, frontend_url_path=URL_PATH, config=config, update=update
+    )
+
+
+@callback
 def async_remove_dashboard(hass: HomeAssistant) -> None:
     """Take it away, once the last entry is gone."""
-    dashboards = getattr(hass.data.get(LOVELACE_DATA), "dashboards", {})
-    if isinstance(dashboards.get(URL_PATH), _Dashboard):
-        del dashboards[URL_PATH]
+    if _is_ours(hass):
+        del hass.data[LOVELACE_DATA].dashboards[URL_PATH]
         frontend.async_remove_panel(hass, URL_PATH)
 
 
@@ -64,7 +83,7 @@ class _Dashboard(LovelaceConfig):
 
     @property
     def mode(self) -> str:
-        return MODE_YAML
+        return _MODE
 
     @callback
     def announce_change(self) -> None:

@@ -25,6 +25,7 @@ from ..coordinator import KhBudgetConfigEntry, RuntimeData
 from ..sources.prices import PriceConfig
 from ..sources.weather import WeatherConfig
 from . import money_payload, payload
+from .dashboard import async_open_dashboard
 
 MAX_HOURS = 7 * 24
 # An enabled entry is only ever "not loaded" at start-up, or halfway through a reload.
@@ -40,6 +41,7 @@ def async_setup_websocket(hass: HomeAssistant) -> None:
     """Register the commands. Home Assistant authenticates every connection."""
     async_register_command(hass, _subscribe)
     async_register_command(hass, _choices)
+    async_register_command(hass, _open_dashboard)
 
 
 @websocket_command(
@@ -76,6 +78,13 @@ async def _choices(hass: HomeAssistant, connection: ActiveConnection, msg: dict[
     except SolveError:
         priced = None  # The card leaves the table out, and asks again in the next hour.
     connection.send_result(msg["id"], priced and money_payload.choices(priced))
+
+
+@websocket_command({probatio.Required("type"): f"{DOMAIN}/open_dashboard"})
+@callback
+def _open_dashboard(hass: HomeAssistant, connection: ActiveConnection, msg: dict[str, Any]) -> None:
+    async_open_dashboard(hass)
+    connection.send_result(msg["id"])
 
 
 class _Subscription:

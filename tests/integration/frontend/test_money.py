@@ -146,6 +146,9 @@ async def test_the_dashboard_comes_and_goes_with_the_controllers(hass, house, en
     [dial] = [c for c in cards if "visibility" in c and c["visibility"][0]["state"] == "shadow"]
     assert dial["name"] == "Living · Watching only"
     assert hass.states.is_state(dial["visibility"][0]["entity"], "shadow")
-    assert "kh-budget-mpc" in hass.data["frontend_panels"]
+    assert hass.data["frontend_panels"]["kh-budget-mpc"].component_name == "custom"
+    await client.send_json_auto_id({"type": "kh_budget_mpc/open_dashboard"})
+    assert (await client.receive_json())["success"]
+    assert hass.data["frontend_panels"]["kh-budget-mpc"].component_name == "lovelace"
     await hass.config_entries.async_remove(entry.entry_id)
     assert "kh-budget-mpc" not in hass.data["frontend_panels"]

@@ -109,7 +109,8 @@ def planned_hours(plan: Plan, outlook: Outlook, now: Rows, settings: Settings) -
     bounds_c = outlook.lower_c[1:], outlook.upper_c[1:]
     _set_comfort(rows, plan.comfort_c, bounds_c, settings.heat_pump.has_valves)
     rows["air_c"] = rows["comfort_c"] + (now["air_c"] - now["comfort_c"])
-    rows["heat_kw"] = plan.heat_kw
+    # With valves the inputs are not heat. Without, they are what hot water runs leave of it.
+    rows["heat_kw"] = plan.heat_kw if settings.heat_pump.has_valves else plan.inputs[:, 0]
     rows["outdoor_c"] = np.where(np.isnan(outlook.outdoor_c), now["outdoor_c"], outlook.outdoor_c)
     if outlook.price_per_kwh is not None:
         rows["price_per_kwh"] = outlook.price_per_kwh
