@@ -18,7 +18,7 @@ ALPHAS_KH = {"strict": 0.01, "balanced": 0.02, "thrifty": 0.05}
 
 
 def compared(hours, house):
-    former, twin = FormerControl.fit(hours[:WATCHED_H], house), FormerTwin()
+    former, twin = FormerControl.fit(hours[:WATCHED_H], house, hours[WATCHED_H:]), FormerTwin()
     ends = range(WATCHED_H + 1, len(hours) + 1)
     return sum((twin.live(hours[end - 24 : end], house, former) for end in ends), Comparison())
 
@@ -61,7 +61,7 @@ def test_no_saving_is_claimed_for_hours_that_we_did_not_drive():
 
 def test_the_former_control_is_not_charged_for_heating_a_summer():
     house = lived.house()
-    former = FormerControl.fit(lived.live(6, lived.curve(30.0)), house)
+    former = FormerControl.fit(hours := lived.live(6, lived.curve(30.0)), house, hours)
     day = lived.live(1, lived.curve(0.0))
     day["outdoor_c"] = 16.0
     assert former.heat_kw(day, house, np.zeros(8)) == 0

@@ -214,7 +214,9 @@ class Accountant:
         stale = self._former is None or abs(self._diary.end_s - self._former_s) >= DAY_S
         if stale and len(self._watched) >= 24:
             self._former, self._former_s = (
-                FormerControl.fit(self._watched, house),
+                FormerControl.fit(
+                    self._watched, house, self._diary.hours[known(self._diary.hours)]
+                ),
                 self._diary.end_s,
             )
         return self._former

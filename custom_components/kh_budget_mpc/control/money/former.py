@@ -17,8 +17,18 @@ from ..units import Array
 from .diary import Rows
 from .house import STATES, House
 
-# Kelvin of supply per kelvin of room: from a plain curve to a thermostat.
-_ROOM_GAINS = np.array([0.0, 1.5, 5.0, 15.0])
+# The kinds of law that are tried. Each has a gain in kelvin of supply per kelvin of room, a likely
+# swing with the clock in kelvin, and how much better it must fit: most homes have the first kind,
+# and a few days can be fitted by a richer one that then goes astray in other weather.
+_ROOM_GAINS, _CLOCK_SWINGS_K, _HANDICAPS = np.array(
+    [
+        (0.0, 0.1, 0.0),  # a weather curve
+        (0.0, 1.5, 6.0),  # a weather curve on a timer
+        (1.5, 1.5, 10.0),  # a curve that the room corrects
+        (5.0, 1.5, 10.0),
+        (15.0, 1.5, 10.0),  # a thermostat
+    ]
+).T
 # Three harmonics of the day draw a night setback, or two warm periods.
 _HARMONICS = np.arange(1, 4)
 # How closely a right law's twin follows the room, and the heat as a share of its mean.
@@ -32,6 +42,10 @@ HEATING_LIMIT_C = 15.0
 _STANDBY_SHARE = 0.004
 # What defrosts add to 1 / COP where frost is worst, and the doubt about that.
 _FROST, _FROST_SIGMA = 0.025, 0.015
+# How far 1 / COP may differ under our control for other reasons than the supply temperature.
+_OUR_WAYS_SIGMA = 0.01
+# How closely six hours' electricity follows from their heat and weather, as a share of the mean.
+_METERING_ERROR = 0.05
 
 
 def _drivers(hours: Rows, usual_outdoor_c: float) -> Array:
@@ -63,8 +77,8 @@ class FormerControl:
     daily_error: float
 
     @classmethod
-    def fit(cls, hours: Rows, house: House) -> FormerControl:
-        """Learn from at least a day of watched hours, none of them with a gap."""
+    def fit(cls, hours: Rows, house: House, recent: Rows) -> FormerControl:
+        """Learn from at least a day of watched hours, and the `recent` ones, all without gaps."""
         usual_c, outdoor_c = float(hours["comfort_c"].mean()), float(hours["outdoor_c"].mean())
         law, room_gain, extra_kw = _best_law(hours, house, usual_c, outdoor_c)
         day = np.full(24, 1 / 24)
@@ -74,7 +88,7 @@ class FormerControl:
             room_gain=room_gain,
             usual_c=usual_c,
             usual_outdoor_c=outdoor_c,
-            power_weights=_power_weights(hours, house, outdoor_c),
+            power_weights=_power_weights(hours, recent, house, outdoor_c),
             watched_c=(float(daily_c.min()), float(daily_c.max())),
             watched_days=len(hours) / 24,
             daily_error=rms(np.convolve(extra_kw, day, "valid")) / _usual_kw(hours),
@@ -131,7 +145,8 @@ def _best_law(
     # A curve that holds the room steady is as steep as the heat loss and the emitter make it.
     slope = house.emitter_k_per_kw * house.loss_kw_per_k
     prior = np.concatenate([[supply_c.mean(), slope], np.zeros(size - 2)])
-    sigmas = np.outer(1 + gains, np.concatenate([[5.0, 0.25 * slope], np.full(size - 2, 1.5)]))
+    sigmas = np.outer(1 + gains, np.concatenate([[5.0, 0.25 * slope], np.ones(size - 2)]))
+    sigmas[:, 2:] *= _CLOCK_SWINGS_K[:, None]
     sigmas[:, 1] = 0.25 * slope * np.sqrt(1 + gains)
     reached_c = supply_c[:, None] + gains * (hours["comfort_c"] - usual_c)[:, None]
     laws = np.array([ridge(drivers, reached_c[:, g], prior, sigmas[g]) for g in range(len(gains))])
@@ -146,6 +161,7 @@ def _best_law(
         for g, gain in enumerate(gains):
             own, first = errors[:, g * (size + 1) :][:, : size + 1], g * (size + 1)
             misfit = own[:, 0] @ own[:, 0] + np.sum(((laws[g] - prior) / sigmas[g]) ** 2)
+            misfit += _HANDICAPS[g]
             if misfit < best[0]:
                 best = (float(misfit), laws[g].copy(), float(gain), extra_kw[:, first])
             jacobian = (own[:, 1:] - own[:, :1]) / nudge
@@ -174,17 +190,43 @@ def _twin_errors(hours: Rows, house: House, short_k: Array, gains: Array) -> tup
     return np.sqrt(_INDEPENDENCE) * np.vstack([heat_errors, room_errors]), extra_kw
 
 
-def _power_weights(hours: Rows, house: House, usual_outdoor_c: float) -> Array:
-    """Standby, then 1 / COP: its level, its rise per kelvin of cold, and what frost adds."""
-    pump, usual_kw = house.pump, _usual_kw(hours)
-    terms = _power_terms(np.maximum(hours["heat_kw"], 0.0), hours["outdoor_c"], usual_outdoor_c)
+def _power_weights(watched: Rows, recent: Rows, house: House, usual_outdoor_c: float) -> Array:
+    """Standby, then 1 / COP: its level, its rise per kelvin of cold, and what frost adds.
+
+    The weather may since have become another than we watched. The recent hours that we drove
+    show what that does to the COP, once our own supply temperatures are allowed for.
+    """
+    pump, usual_kw = house.pump, _usual_kw(watched)
     slope = house.emitter_k_per_kw * house.loss_kw_per_k
-    per_cold_k = pump.inverse_cop_per_cold_k + slope * pump.inverse_cop_per_supply_k
+    usual_supply_c = float(_supply_c(watched, house).mean())
+    blocks, used_kwh = [], []
+    for hours in (watched, recent):
+        ours = hours["driven"] * (hours is recent)
+        counted = (ours == 1) | (hours is watched)
+        if not counted.any():
+            continue
+        heat_kw, outdoor_c = np.maximum(hours["heat_kw"], 0.0), hours["outdoor_c"]
+        above_k = _supply_c(hours, house) - usual_supply_c - slope * (usual_outdoor_c - outdoor_c)
+        own = (ours * heat_kw)[:, None] * np.column_stack([np.ones(len(hours)), above_k])
+        terms = np.hstack([_power_terms(heat_kw, outdoor_c, usual_outdoor_c), own])[counted]
+        # Heat lags electricity, and a defrost's cost falls in a few minutes: sum over six hours.
+        starts = np.arange(0, len(terms), 6)
+        blocks.append(np.add.reduceat(terms, starts))
+        used_kwh.append(np.add.reduceat(hours["power_kw"][counted], starts))
+
+    per_supply_k = pump.inverse_cop_per_supply_k
+    per_cold_k = pump.inverse_cop_per_cold_k + slope * per_supply_k
     standby_kw = _STANDBY_SHARE * house.max_kw
-    prior = np.array([standby_kw, hours["power_kw"].mean() / usual_kw, per_cold_k, _FROST])
-    sigma = np.array([standby_kw, 0.2, 0.3 * per_cold_k, _FROST_SIGMA])
-    # Heat lags electricity, and a defrost's cost falls in a few minutes: sum over six hours.
-    starts = np.arange(0, len(hours), 6)
-    noise_kwh = 0.05 * 6 * max(float(hours["power_kw"].mean()), 0.02)
-    sums, used_kwh = np.add.reduceat(terms, starts), np.add.reduceat(hours["power_kw"], starts)
-    return ridge(sums / noise_kwh, used_kwh / noise_kwh, prior, sigma)
+    prior, sigma = np.array(
+        [
+            (standby_kw, standby_kw),
+            (watched["power_kw"].mean() / usual_kw, 0.2),
+            (per_cold_k, 0.3 * per_cold_k),
+            (_FROST, _FROST_SIGMA),
+            (0.0, _OUR_WAYS_SIGMA),
+            (per_supply_k, 0.3 * per_supply_k),
+        ]
+    ).T
+    used = np.concatenate(used_kwh)
+    noise_kwh = _METERING_ERROR * max(float(used.mean()), 0.1)
+    return ridge(np.vstack(blocks) / noise_kwh, used / noise_kwh, prior, sigma)[:-2]
