@@ -22,6 +22,7 @@ from .forms.form import Draft
 from .forms.heat_pump_steps import HeatPumpSteps
 from .forms.options_flow import KhBudgetOptionsFlow
 from .forms.zone_flow import ZoneSteps, ZoneSubentryFlow
+from .frontend.dashboard import URL_PATH
 from .influx import CONF_INFLUX_TOKEN
 from .sources.prices import PriceConfig
 
@@ -86,7 +87,8 @@ class KhBudgetConfigFlow(ConfigFlow, HeatPumpSteps, ZoneSteps, domain=DOMAIN):
         """Ask what is measured."""
         last_step = self.draft.entry is not None
         then = self._store if last_step else self.async_step_zone
-        return await self.async_form("sensors", sensors.FORM, user_input, then, last_step)
+        note = {"device_note": await device.async_doubts(self.draft, "sensors", sensors.FORM)}
+        return await self.async_form("sensors", sensors.FORM, user_input, then, last_step, note)
 
     async def async_zone_done(self) -> Any:
         """After the first zone come the prices."""
@@ -149,5 +151,5 @@ class KhBudgetConfigFlow(ConfigFlow, HeatPumpSteps, ZoneSteps, domain=DOMAIN):
                     subentry_type=SUBENTRY_ZONE, title=zone_title, data=zone_data, unique_id=None
                 )
             ],
-            description_placeholders={"docs_url": DOCS_URL},
+            description_placeholders={"docs_url": DOCS_URL, "dashboard_url": f"/{URL_PATH}"},
         )

@@ -18,16 +18,19 @@ from .frontend import async_register_cards, async_remove_cards
 from .frontend.dashboard import async_remove_dashboard, async_show_dashboard
 from .frontend.websocket import async_setup_websocket
 from .health.repair_issues import async_clear_issues
+from .profiles.correction import async_correct_entry
 from .runtime.events import Announcer
 from .runtime.renames import async_follow_renames
 from .runtime.saved_state import Memory
 from .services import async_setup_services
+from .store.blueprints import async_offer_blueprints, async_remove_blueprints
 from .store.files import async_remove_files
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.CLIMATE,
+    Platform.EVENT,
     Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
@@ -44,6 +47,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> bool:
     """Start one heat pump's controller. Missing entities are a fallback, not a failure."""
+    async_correct_entry(hass, entry)
     # This outlives a failed set-up, so that correcting the settings is enough to try again.
     if _async_entry_updated not in entry.update_listeners:
         entry.add_update_listener(_async_entry_updated)
@@ -87,6 +91,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) -> 
     await coordinator.async_start()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     async_setup_events(hass, entry)
+    async_offer_blueprints(hass, entry)
     await async_show_dashboard(hass)
     return True
 
@@ -128,3 +133,4 @@ async def async_remove_entry(hass: HomeAssistant, entry: KhBudgetConfigEntry) ->
     if all(other is entry for other in hass.config_entries.async_entries(DOMAIN)):
         async_remove_dashboard(hass)
         await async_remove_cards(hass)
+        await async_remove_blueprints(hass)

@@ -121,6 +121,7 @@ class Forecaster:
             ghi_w_m2=ghi_w_m2,
             lower_c=lower_c,
             upper_c=upper_c,
+            sunless_lower_c=self._comfort.sunless_lower_c(self._zone_ids, start_s, steps),
             price_per_kwh=self._tariff.shifted(prices.per_kwh if prices else None, start_s, steps),
         )
 
@@ -132,6 +133,8 @@ class Forecaster:
         ):
             if cause := request.outage.problem or (request.answer and request.answer.problem):
                 yield Problem(key, "", {"cause": cause}, patience_s=_PATIENCE_S, logged=True)
+        if self._prices.looks_like_cents:
+            yield Problem("prices_implausible")
         for entity_id in self._comfort.missing_schedules.values():
             yield Problem(
                 "schedule_missing", entity_id, {"entity": entity_id}, patience_s=STEP_S, logged=True
