@@ -7,7 +7,6 @@ import pytest
 import pytest_socket
 
 from simulation_harness.demo.demo import running_demo
-from simulation_harness.demo.house import SavedHouse
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -38,4 +37,4 @@ def demo_hub(_demo, socket_enabled):
 @pytest.fixture
 def demo_weather_url(demo_hub):
     """The demo's Open-Meteo stand-in."""
-    return f"http://127.0.0.1:{SavedHouse.load(demo_hub.config_dir).weather_port}"
+    return demo_hub.weather_url

@@ -5,8 +5,11 @@ from datetime import UTC, datetime
 import pytest
 from playwright.sync_api import expect
 
+from custom_components.kh_budget_mpc.control.money.accountant import Statement
+from custom_components.kh_budget_mpc.control.money.tallies import Comparison, Period, Use
+from custom_components.kh_budget_mpc.frontend import money_payload
 from tests.e2e.browser import keep, signed_in
-from tests.e2e.cards import BUDGET, PLAN, figure, plotted
+from tests.e2e.cards import BUDGET, CONTROLS, MONEY, PLAN, figure, plotted
 
 pytestmark = pytest.mark.e2e
 
@@ -22,6 +25,7 @@ _MOUNT = """([tags, message, locale, config]) => {
     align-content: start; background: var(--primary-background-color)`;
   window.requests = [];
   const connection = Object.assign(new EventTarget(), {
+    sendMessagePromise: async () => null,
     async subscribeMessage(callback, request) {
       requests.push(request);
       if (!message) throw {code: "unknown_command"};
@@ -69,6 +73,7 @@ def message(account=(), **summary):
             "target_heat_kw": 3,
             "setpoint_c": 35,
             "alpha_kh": 0.02,
+            "presets": [{"key": "balanced", "alpha_kh": 0.02}],
             "account": averages | {"balance_kh": 0.5, "week_excused_kh": 0} | dict(account),
             "thermostat": {"setting": "comfort", "until_s": None},
             "open_meteo": True,
@@ -90,10 +95,10 @@ def page(demo_hub):
         assert page.errors == []
 
 
-def mount(page, sent, locale=(), **config):
+def mount(page, sent, locale=(), tags=(BUDGET, PLAN), **config):
     profile = {"time_zone": "server"} | dict(locale)
-    page.evaluate(_MOUNT, [[BUDGET, PLAN], sent, profile, {"time_zone": "UTC"} | config])
-    return page.locator(f"#stage {BUDGET}"), page.locator(f"#stage {PLAN}")
+    page.evaluate(_MOUNT, [tags, sent, profile, {"time_zone": "UTC"} | config])
+    return [page.locator(f"#stage {tag}") for tag in tags]
 
 
 def check_words(page):
@@ -103,7 +108,9 @@ def check_words(page):
     away = message(intent="warm_enough", thermostat={"setting": "away", "until_s": NOW_S + 86400})
     away["future"]["plan"]["heat_kw"] = [0, 0.3] * 8 + [8] * 80
     turned_off = message(thermostat={"setting": "off", "until_s": None})
-    learning = message(status="learning", reason="collecting_data", progress=0.4)
+    learning = message(status="learning", reason="collecting_data", progress=0.4, hours_left=29.5)
+    lost = message(status="degraded", reason="room_sensor_missing", reason_zones=[MARKUP])
+    resting = message(intent="recovering", waiting={"reason": "rest", "until_s": NOW_S + 1140})
     learning |= {"past": {name: [] for name in learning["past"]}, "future": None}
     for name, sent, on_budget, on_plan in (
         ("normal", message(), "allowing 0.3 K cooler", "is cheap.*until 14:00"),
@@ -111,8 +118,10 @@ def check_words(page):
         ("limit", limit, "limit: aiming 0.2 K warmer.*105%", "Holding back.*More heat.*13:00"),
         ("away", away, "Within", "next planned from 16:00.*Away until Mon.*2 Nov, 12:00"),
         ("turned_off", turned_off, "Within", "only the safety temperature"),
-        ("paused", message(mode="shadow"), "The budget is paused", "Shadow mode"),
-        ("learning", learning, "40%.*Collecting data.*curves appear", "40%"),
+        ("paused", message(mode="shadow"), "The budget is paused", "Watching only"),
+        ("learning", learning, "40%.*Collecting data.*curves appear", "About 30 hours to go"),
+        ("zone", lost, f"No room temperature ({MARKUP})", MARKUP),
+        ("resting", resting, "Within", "compressor rests.*Until 12:19"),
         ("fallback", message(status="fallback", reason="cooling"), "is back", "is cooling"),
         ("degraded", message(status="degraded", reason="prices_missing"), "Within", "No prices"),
         ("silent", message(shortfall="heat_pump_not_heating"), "not heating", "not heating"),
@@ -151,6 +160,42 @@ def check_zones_and_touch(page):
     expect(plan.locator(".tooltip")).to_be_hidden()
 
 
+def check_money_and_readiness(page):
+    def day(key, ours, former):
+        sides = {"our_cost": ours, "former_cost": former, "our_heat_kwh": 60, "former_heat_kwh": 50}
+        saved = Comparison(hours=24, doubt_cost=0.2, our_degree_h=504, our_kh=2, **sides)
+        use = Use(cost=ours, priced_kwh=15, electricity_kwh=15, heat_kwh=60, hot_water_kwh=3)
+        return {key: Period(use=use, saved=saved)}
+
+    days = day("2026-10-30", 4.0, 5.5) | day("2026-11-01", 6.0, 5.0)
+    books = Statement(
+        today="2026-11-01",
+        total=Period(),
+        days=days,
+        months={key[:7]: period for key, period in days.items()},
+        watched_days=3,
+        assumed_until=None,
+    )
+    check = {"key": "rival", "level": "warning", "finding": "bridge", "names": [MARKUP]}
+    sent = message(readiness=[check]) | {"money": money_payload.money(books, priced=True)}
+    money, controls = mount(page, sent, tags=(MONEY, CONTROLS))
+    expect(money.locator(".words")).to_contain_text("Saved about €0.50Last 3 days")
+    expect(money.locator(".words")).to_contain_text("€0.10 to €0.90")
+    expect(money.locator(".bars button")).to_have_count(3)
+    money.get_by_role("button", name="1 Nov").tap()
+    expect(money.locator(".sentence")).to_have_text("Used about €1.00 more")
+    expect(money.locator("[data-table=split] td")).to_have_text(["-€1.00", "€0.00"])
+    expect(money.locator("[data-table=comparison]")).to_contain_text("21.0 °C")
+    money.get_by_role("button", name="By month").tap()
+    money.get_by_role("button", name="October 2026").tap()
+    expect(money.locator(".sentence")).to_have_text("Saved about €1.50")
+    controls.get_by_text("1 to look into").tap()
+    page.evaluate("(sent) => send(sent)", sent)
+    expect(controls.get_by_text(f"turn off {MARKUP}")).to_be_visible()
+    assert page.locator("#stage").evaluate("(stage) => stage.scrollWidth") == 340
+    keep(page, "state_money")
+
+
 def check_the_layout_holds(page):
     _, plan = mount(page, message())
     page.evaluate("send({problem: 'loading'})")
@@ -183,6 +228,7 @@ def test_states_zones_and_locales_on_a_phone(page):
     check_words(page)
     check_shadow_mode_and_gaps(page)
     check_zones_and_touch(page)
+    check_money_and_readiness(page)
     check_the_layout_holds(page)
     check_locales(page)
 

@@ -46,7 +46,7 @@ def check_dashboard(page):
     expect(page.locator(f"{MONEY} [data-table=choices] tbody tr")).to_have_count(4)
     expect(page.locator(BUDGET)).to_contain_text("1 Kh (kelvin-hour) is one hour")
     expect(page.locator(f"{CONTROLS} [data-check]:visible")).to_have_count(6)
-    expect(page.locator(f"{CONTROLS} [data-check=flow_mode].ok")).to_be_visible()
+    expect(page.locator(f"{CONTROLS} [data-check=flow_mode][data-level=ok]")).to_be_visible()
     expect(page.locator("hui-thermostat-card:visible")).to_contain_text("Watching only")
     keep(page, "first_dashboard")
 

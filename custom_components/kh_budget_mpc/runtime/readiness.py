@@ -20,7 +20,8 @@ from ..profiles.keys import CONF_MODE_SELECT
 from ..sources.prices import PriceConfig
 from .snapshot import Snapshot
 
-_SENSOR_PROBLEMS = ("sensor_", "entity_missing", "heat_reading_")
+_SENSOR_PROBLEMS = ("sensor_", "entity_missing", "heat_reading", "heat_meter_", "probes_swapped")
+_RIVAL_PROBLEMS = ("rival_writer", "bridge_curve_on", "bridge_controller_on")
 _FLOW_PROBLEMS = (
     "flow_option_missing",
     "setpoint_range_changed",
@@ -47,6 +48,7 @@ def readiness(
     data: Snapshot,
     pump: HeatPumpSettings,
     problems: Sequence[Problem],
+    bridge_rivals: Sequence[str] = (),
 ) -> list[Check]:
     """The list as it stands. While switched off nothing is watched, so there is none."""
     if data.mode is Mode.OFF:
@@ -54,9 +56,9 @@ def readiness(
     return [
         _sensors(data, problems),
         _flow_mode(config, problems),
-        _rival(hass, config, problems),
+        _rival(hass, config, problems, bridge_rivals),
         _model(data),
-        _prices(config, data),
+        _prices(config, data, problems),
         _hub_dies(pump),
     ]
 
@@ -83,11 +85,15 @@ def _flow_mode(config: Config, problems: Sequence[Problem]) -> Check:
     return Check("flow_mode", "ok", "found", (mode_entity,))
 
 
-def _rival(hass: HomeAssistant, config: Config, problems: Sequence[Problem]) -> Check:
-    if rivals := [problem for problem in problems if problem.key.startswith("rival_")]:
+def _rival(
+    hass: HomeAssistant, config: Config, problems: Sequence[Problem], on_bridge: Sequence[str]
+) -> Check:
+    if on_bridge:
+        return Check("rival", "warning", "bridge", tuple(on_bridge))
+    if rivals := [problem for problem in problems if problem.key in _RIVAL_PROBLEMS]:
         return Check("rival", "warning", "found", _entities(rivals))
-    # A rival shows itself only once we write. Until then an automation is the likely one, though
-    # it may only be reading.
+    # Any other rival shows itself only once we write. Until then an automation is the likely
+    # one, though it may only be reading.
     automations = {
         automation
         for entity_id in filter(None, map(config.entity, (CONF_SETPOINT_ENTITY, CONF_MODE_SELECT)))
@@ -108,16 +114,20 @@ def _model(data: Snapshot) -> Check:
     return Check("model", level, model.health if error_k is not None else "unscored", (), error_k)
 
 
-def _prices(config: Config, data: Snapshot) -> Check:
+def _prices(config: Config, data: Snapshot, problems: Sequence[Problem]) -> Check:
     if not PriceConfig.from_options(config.options).enabled:
         return Check("prices", "note", "none")
     prices = data.outlook.price_per_kwh if data.outlook else None
     if prices is None or isnan(prices[0]):
         return Check("prices", "warning", "missing")
+    if any(problem.key == "prices_implausible" for problem in problems):
+        return Check("prices", "warning", "implausible")
     return Check("prices", "ok", "present")
 
 
 def _hub_dies(pump: HeatPumpSettings) -> Check:
     if pump.stop_fails_safe:
         return Check("hub_dies", "ok", "heats_on")
-    return Check("hub_dies", "note", "last_setpoint")
+    if pump.may_prohibit:
+        return Check("hub_dies", "warning", "stays_stopped")
+    return Check("hub_dies", "note", "valves_stay" if pump.has_valves else "last_setpoint")

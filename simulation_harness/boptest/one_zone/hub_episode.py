@@ -10,6 +10,7 @@ from ...episodes.episode import EpisodeResult
 from ...episodes.options import RunOptions
 from ...hub.answers import planning_answers
 from ...hub.hub import Hub
+from ...hub.money import hub_money_summary
 from ...progress import say
 from ..connect import open_plant
 from ..hub_past import DAY_MIN, SCHEDULE_ENTITY, record_past
@@ -60,4 +61,6 @@ async def _run(hub: Hub, plant: Plant, options: RunOptions) -> EpisodeResult:
         "writes_per_day": wiring.writes / options.duration_days,
         "reported_kh_per_step": [hub.number("week_average", 0)],
     }
-    return EpisodeResult(episode.summary | extra, episode.trace)
+    return EpisodeResult(
+        episode.summary | extra | hub_money_summary(hub, episode.summary["cost"]), episode.trace
+    )

@@ -9,16 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.results import Decision
+from custom_components.kh_budget_mpc.control.money.accountant import Accountant
+from custom_components.kh_budget_mpc.control.results import Command, Decision, Tick
 from custom_components.kh_budget_mpc.control.settings import (
     HeatPumpSettings,
     Settings,
     ZoneSettings,
 )
-from custom_components.kh_budget_mpc.control.signals import Outlook, StepRecord
+from custom_components.kh_budget_mpc.control.signals import Mode, Outlook, Sample, StepRecord
 from custom_components.kh_budget_mpc.control.units import STEP_S, STEPS_PER_DAY
 
 from ...episodes.episode import EpisodeResult
+from ...episodes.money import money_summary
 from ...episodes.options import RunOptions
 from ...opponents.dad_dpc import DadController, controller_class
 from ...outside.climate import load_climate
@@ -57,6 +59,7 @@ class _Input:
             supply_c=step.supply_c,
             running_heat_kw=self.running_kw(step),
             running_power_kw=nan if self._electric else step.running_power_kw,
+            power_kw=step.power_kw,
         )
 
 
@@ -108,6 +111,19 @@ def _stance(decision: Decision) -> dict[str, Any]:
     }
 
 
+def _tick(record: StepRecord, decision: Decision) -> Tick:
+    """This case has no minute loop, and the books need only know who heats the next step."""
+    return Tick(
+        status=decision.status,
+        reason=decision.reason,
+        command=Command(setpoint_c=nan) if decision.plan else None,
+        setpoint_c=nan,
+        target_heat_kw=nan,
+        decision=decision,
+        record=record,
+    )
+
+
 def run_planner(plant: Plant, options: RunOptions) -> EpisodeResult:
     """Gather data, then plan every quarter hour. Without a plan, the built-in PI heats."""
     past, session = gather(plant, options)
@@ -117,13 +133,20 @@ def run_planner(plant: Plant, options: RunOptions) -> EpisodeResult:
         planned.full_speed_kw = median(seen_kw)
     settings = _settings(options, planned.full_speed_kw)
     controller = controller_class(options)(settings, None)
-    controller.seed([planned.record(step) for step in past.steps[:-1]], past.issued)
+    records = [planned.record(step) for step in past.steps[:-1]]
+    controller.seed(records, past.issued)
+    # The paper gathers its data under a control that no household has.
+    accountant = Accountant(new=options.preset != "paper")
+    accountant.seed(records)
 
     backup = Thermostat.plain()
     steps, stances, in_control = [past.steps[-1]], [], True
     for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating"):
         outlook = _outlook(session, options, settings.tuning.horizon_steps)
-        decision = controller.step(planned.record(steps[-1]), outlook, in_control)
+        record = planned.record(steps[-1])
+        decision = controller.step(record, outlook, in_control)
+        sample = Sample(time_s=record.end_s, room_c=record.room_c)
+        accountant.observe(sample, Mode.ACTIVE, _tick(record, decision), outlook, controller)
         in_control, on_share = decision.plan is not None, None
         if decision.plan is not None:
             on_share = float(decision.plan.heat_kw[0]) / planned.full_speed_kw
@@ -133,4 +156,6 @@ def run_planner(plant: Plant, options: RunOptions) -> EpisodeResult:
         stances.append(_stance(decision))
         if on_share is not None and not isnan(running_kw := planned.running_kw(steps[-1])):
             planned.full_speed_kw = running_kw
-    return score(plant, options, steps[1:], stances)
+    episode = score(plant, options, steps[1:], stances)
+    money = money_summary(accountant, episode.summary["cost"])
+    return replace(episode, summary=episode.summary | money)

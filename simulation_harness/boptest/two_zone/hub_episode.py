@@ -10,6 +10,7 @@ from ...episodes.episode import EpisodeResult
 from ...episodes.options import RunOptions
 from ...hub.answers import planning_answers
 from ...hub.hub import Hub
+from ...hub.money import hub_money_summary
 from ...progress import say
 from ..connect import open_plant
 from ..hub_past import DAY_MIN, SCHEDULE_ENTITY, record_past
@@ -44,7 +45,9 @@ async def run(hub: Hub, options: RunOptions) -> EpisodeResult:
         "valve_writes_per_day": wiring.valve_writes / options.duration_days,
         "reported_kh_per_step": by_zone("week_average"),
     }
-    return EpisodeResult(summary | extra, episode.trace)
+    return EpisodeResult(
+        summary | extra | hub_money_summary(hub, episode.summary["cost"]), episode.trace
+    )
 
 
 async def _install(hub: Hub, plant: Plant, options: RunOptions) -> Wiring:

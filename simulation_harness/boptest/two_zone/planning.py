@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from custom_components.kh_budget_mpc.control.controller import Controller
+from custom_components.kh_budget_mpc.control.money.accountant import Accountant
 from custom_components.kh_budget_mpc.control.results import Tick
 from custom_components.kh_budget_mpc.control.settings import (
     HeatPumpSettings,
@@ -21,6 +22,7 @@ from custom_components.kh_budget_mpc.control.supervisor import Supervisor
 from custom_components.kh_budget_mpc.control.units import STEP_S, STEPS_PER_DAY
 
 from ...episodes.episode import EpisodeResult
+from ...episodes.money import money_summary
 from ...episodes.options import RunOptions
 from ...opponents.dad_dpc import DadController, controller_class
 from ...outside.climate import load_climate
@@ -75,6 +77,9 @@ def run_planner(
     supervisor = Supervisor(settings, controller_class=controller_class(options))
     controller, backup = supervisor.controller, Thermostats()
     controller.seed(past.records, past.issued)
+    # The paper gathers its data under a control that no household has.
+    accountant = Accountant(new=options.preset != "paper")
+    accountant.seed(past.records)
 
     steps, stances, writes, setpoint_c = [], [], 0, nan
     for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating"):
@@ -83,6 +88,7 @@ def run_planner(
             tick = supervisor.tick(
                 replace(session.sample, setpoint_c=setpoint_c), Mode.ACTIVE, outlook
             )
+            accountant.observe(session.sample, Mode.ACTIVE, tick, outlook, controller)
             outlook, inputs = None, commands()
             if tick.command is not None:
                 writes += tick.command.setpoint_c != setpoint_c
@@ -96,9 +102,9 @@ def run_planner(
         if watch:
             watch(controller)
     episode = score(plant, options, steps, stances)
-    return replace(
-        episode, summary=episode.summary | {"writes_per_day": writes / options.duration_days}
-    )
+    extra = money_summary(accountant, episode.summary["cost"])
+    extra["writes_per_day"] = writes / options.duration_days
+    return replace(episode, summary=episode.summary | extra)
 
 
 def _outlook(session: Session, options: RunOptions, steps: int) -> Outlook:

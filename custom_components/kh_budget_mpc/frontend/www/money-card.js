@@ -55,7 +55,9 @@ export class MoneyCard extends Card {
     const periods = money[this.#scale].slice(-SHOWN[this.#scale]);
     const picked = periods.find(({ key }) => key === this.#picked);
     const period = picked ?? (this.#scale === "days" ? money.week : (periods.at(-1) ?? money.week));
-    const span = period === money.week ? locale.text("last_7_days") : locale.period(period.key);
+    const count = Math.min(money.days.length, 7);
+    const week = locale.text(count > 1 ? "last_days" : "today", { count: String(count) });
+    const span = period === money.week ? week : locale.period(period.key);
     const kind = comparisonKind(period, picked ? undefined : summary.mode);
     const comparison = kind && period[kind];
 

@@ -18,10 +18,10 @@ export function readinessTitle(checks, locale) {
 export function readinessList(checks, locale) {
   const items = checks.map(({ key, level, finding, names, value }) => {
     const amount = locale.quantity(locale.differenceUnit, 1)(locale.difference(value ?? 0));
-    const values = { names: locale.list(names), amount, minutes: locale.number(value, 0) };
+    const values = { names: locale.list(names), amount };
     return html(
       "li",
-      { class: level, "data-check": key },
+      { "data-level": level, "data-check": key },
       html("ha-icon", { icon: ICONS[level], role: "img", "aria-label": locale.text(level) }),
       html(
         "div",

@@ -124,15 +124,15 @@ details p > b { display: block; }
 .checks { display: flex; flex-direction: column; gap: 8px; list-style: none; }
 .checks li { display: flex; gap: 12px; overflow-wrap: anywhere; }
 .checks ha-icon { flex: none; --mdc-icon-size: 20px; color: var(--info-color); }
-.checks .ok ha-icon { color: var(--success-color); }
-.checks .warning ha-icon { color: var(--warning-color); }
+.checks [data-level="ok"] ha-icon { color: var(--success-color); }
+.checks [data-level="warning"] ha-icon { color: var(--warning-color); }
 
 .segments { display: flex; gap: 8px; }
 .segments button, .away button, .away input {
   font: inherit; color: inherit; background: none; box-sizing: border-box; min-height: 40px;
   border: 1px solid var(--divider-color); border-radius: 12px; padding: 4px 8px;
 }
-.segments button { flex: 1 1 0; min-width: 0; cursor: pointer; }
+.segments button { flex: 1 1 0; cursor: pointer; }
 .segments [aria-pressed="true"], .away button {
   background: color-mix(in srgb, var(--primary-color) 20%, transparent);
   border-color: transparent; font-weight: 500; cursor: pointer;

@@ -178,8 +178,15 @@ export const de = {
     "Die Wärmepumpe behält unseren letzten Sollwert, der immer vor Frost schützt. Bis Home Assistant wieder läuft, kann es zu kühl oder zu warm sein.",
   hub_dies_heats_on:
     "Ein von uns gesetzter Stopp hebt sich von selbst auf, das Haus wird also weiter beheizt.",
+  rival_bridge: "Schalte vor dem aktiven Modus {names} aus.",
+  prices_implausible: "Sie wirken hundertmal zu hoch. Sind es Cent?",
+  hub_dies_stays_stopped:
+    "Geschieht das, während wir die Heizung gestoppt haben, bleibt sie aus. Bei angesagtem Frost stoppen wir sie deshalb nie.",
+  hub_dies_valves_stay:
+    "Die Wärmepumpe behält unseren letzten Sollwert, und die Ventile bleiben, wie sie waren. Räume mit geschlossenem Ventil bleiben unbeheizt, bis Home Assistant wieder läuft.",
+  last_days: "Letzte {count} Tage",
+  today: "Heute",
   no_money: "Die Zahlen erscheinen in einer Minute",
-  last_7_days: "Letzte 7 Tage",
   by_days: "Pro Tag",
   by_months: "Pro Monat",
   saved: "Etwa {amount} gespart",

@@ -172,8 +172,15 @@ export const en = {
   hub_dies_last_setpoint:
     "The heat pump keeps our last setpoint, which is always one that keeps frost out. The house may be too cool or too warm until Home Assistant is back.",
   hub_dies_heats_on: "A stop that we have set lifts by itself, so the house is still heated.",
+  rival_bridge: "Before going active, turn off {names}.",
+  prices_implausible: "They look a hundred times too high. Are they in cents?",
+  hub_dies_stays_stopped:
+    "If that happens while we have stopped the heating, it stays stopped. So we never stop it when frost is forecast.",
+  hub_dies_valves_stay:
+    "The heat pump keeps our last setpoint, and the valves stay as they were. Rooms whose valve was shut get no heat until Home Assistant is back.",
+  last_days: "Last {count} days",
+  today: "Today",
   no_money: "The figures appear within a minute",
-  last_7_days: "Last 7 days",
   by_days: "By day",
   by_months: "By month",
   saved: "Saved about {amount}",

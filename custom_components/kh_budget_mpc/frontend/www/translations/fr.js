@@ -179,8 +179,15 @@ export const fr = {
     "La pompe à chaleur garde notre dernière consigne, qui protège toujours du gel. Il peut faire trop frais ou trop chaud jusqu’au retour de Home Assistant.",
   hub_dies_heats_on:
     "Un arrêt que nous avons demandé se lève de lui-même, et la maison reste chauffée.",
+  rival_bridge: "Avant de passer en mode actif, désactivez {names}.",
+  prices_implausible: "Ils semblent cent fois trop élevés. Sont-ils en centimes ?",
+  hub_dies_stays_stopped:
+    "Si cela arrive pendant un arrêt que nous avons demandé, le chauffage reste coupé. Nous ne l’arrêtons donc jamais quand du gel est prévu.",
+  hub_dies_valves_stay:
+    "La pompe à chaleur garde notre dernière consigne et les vannes restent en l’état. Les pièces dont la vanne était fermée ne sont pas chauffées jusqu’au retour de Home Assistant.",
+  last_days: "{count} derniers jours",
+  today: "Aujourd’hui",
   no_money: "Les chiffres apparaissent d’ici une minute",
-  last_7_days: "7 derniers jours",
   by_days: "Par jour",
   by_months: "Par mois",
   saved: "Environ {amount} économisés",
