@@ -11,7 +11,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
-from simulation_harness.devices import EsphomeBridge
+from simulation_harness.devices.esphome import EsphomeBridge
 from simulation_harness.devices.ftc import Ftc
 from simulation_harness.devices.installation import Installation
 from simulation_harness.devices.listing import listing
