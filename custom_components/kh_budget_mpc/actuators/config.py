@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..control.settings import Lever
 from ..profiles import Profile, keys, profile_of
 from ..profiles.activity import ActivityDecoder
 
@@ -31,6 +32,7 @@ class HeatPumpConfig:
     min_write_interval_s: float
     max_writes_per_day: int
     allow_room_stop: bool = False
+    lever: Lever = Lever.FLOW
 
     @classmethod
     def from_options(
@@ -47,7 +49,7 @@ class HeatPumpConfig:
             options.get(keys.CONF_MIN_WRITE_INTERVAL) or profile.min_write_interval_s
         )
         max_writes = int(options.get(keys.CONF_MAX_WRITES) or profile.max_writes_per_day)
-        if profile.cloud:
+        if profile.limits_writes:
             interval_s = max(interval_s, profile.min_write_interval_s)
             max_writes = min(max_writes, profile.max_writes_per_day)
         prohibit = options.get(keys.CONF_PROHIBIT) or None
@@ -71,4 +73,5 @@ class HeatPumpConfig:
             min_write_interval_s=interval_s,
             max_writes_per_day=max_writes,
             allow_room_stop=bool(options.get(keys.CONF_ALLOW_ROOM_STOP)),
+            lever=profile.lever(options.get(keys.CONF_LEVER)),
         )

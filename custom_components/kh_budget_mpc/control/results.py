@@ -166,6 +166,8 @@ class Command:
     survival_c: float | None = None
     # The steady setpoint that would hold the lower bound in the coming day's weather.
     holding_c: float | None = None
+    # Where the lever is a curve offset, this is written, and `setpoint_c` is what it should give.
+    offset: float | None = None
 
 
 class WaitingFor(StrEnum):

@@ -22,6 +22,40 @@ class Objective(StrEnum):
     COST = "cost"
 
 
+class Lever(StrEnum):
+    """What the entity that we write does to the flow temperature."""
+
+    # It is the flow temperature.
+    FLOW = "flow"
+    # It shifts the unit's own weather curve.
+    OFFSET = "offset"
+    # It is the lowest flow temperature, and acts wherever it is above the unit's curve.
+    MIN_FLOW = "min_flow"
+
+
+class HeatSource(StrEnum):
+    """Where the heat output comes from. All but the first are estimates."""
+
+    METER = "meter"
+    POWER = "power"
+    FLOW_TEMPERATURE = "flow_temperature"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OffsetRange:
+    """The values that a curve offset takes, in the entity's own numbers."""
+
+    lowest: float = -10.0
+    highest: float = 10.0
+    step: float = 1.0
+    # A first guess at how far an offset of one moves the flow. The true figure is learned.
+    k_per_unit: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.step <= self.highest - self.lowest < float("inf"):
+            raise ValueError("a curve offset needs a range of at least one step")
+
+
 @dataclass(frozen=True, kw_only=True)
 class ZoneSettings:
     """One zone's budget and sensors. Its history and account are kept under `zone_id`."""
@@ -61,6 +95,9 @@ class HeatPumpSettings:
     has_valves: bool = False
     valve_travel_s: float = 180.0
     valve_min_on_s: float = 300.0
+    lever: Lever = Lever.FLOW
+    offsets: OffsetRange = OffsetRange()
+    heat_source: HeatSource = HeatSource.METER
 
     def __post_init__(self) -> None:
         if not self.supply_min_c < self.supply_max_c:

@@ -55,6 +55,8 @@ class Sample:
     heat_is_late: bool = False
     power_kw: float = nan
     setpoint_c: float = nan
+    # The curve offset in force, where that is the lever.
+    offset: float = nan
     activity: Activity = Activity.HEATING
     # False while the heat pump cannot be reached or does not take our commands.
     heat_pump_ok: bool = True

@@ -9,6 +9,7 @@ from enum import StrEnum
 from functools import lru_cache
 from math import inf
 
+from ..control.settings import Lever
 from ..control.signals import Activity
 
 
@@ -146,6 +147,13 @@ class Profile:
     # Switches that are easily taken for the heating prohibit, by the error that says what they are.
     not_a_prohibit: Mapping[str, tuple[Match, ...]] = field(default_factory=dict)
 
+    # What the setpoint entity may be. The first applies unless the entry's options name another.
+    levers: tuple[Lever, ...] = (Lever.FLOW,)
+    # For a curve offset: about how far an offset of one moves the flow temperature, and how far
+    # from zero we go, whatever range the entity advertises.
+    offset_k_per_unit: float = 1.0
+    offset_reach: float = 10.0
+
     modes: Modes = field(default_factory=Modes)
     # What the unit does in a mode that the selector cannot show: it keeps its former option.
     hidden_mode: Activity | None = None
@@ -165,6 +173,8 @@ class Profile:
     confirm_s: float = 90.0
     min_write_interval_s: float = 180.0
     max_writes_per_day: int = 96
+    # True where the two limits above spare the unit's memory, so that they can only be tightened.
+    wears: bool = False
     # A cloud's budget can only be tightened, and its readings come too late to steer by.
     cloud: bool = False
     # The first pause after an outage, and after writes that failed. Both double when repeated.
@@ -175,6 +185,15 @@ class Profile:
     def feedback(self) -> bool:
         """Whether water readings come soon enough to steer by."""
         return not self.cloud
+
+    @property
+    def limits_writes(self) -> bool:
+        """Whether the household may only tighten the write limits."""
+        return self.cloud or self.wears
+
+    def lever(self, chosen: str | None = None) -> Lever:
+        """The household's choice if this route offers it, and else the usual one."""
+        return next((lever for lever in self.levers if lever == chosen), self.levers[0])
 
     def lowest_c(self, has_readback: bool) -> float:
         """The lowest setpoint that can be written and confirmed."""

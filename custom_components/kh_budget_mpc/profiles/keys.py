@@ -6,6 +6,7 @@ from .. import const
 
 CONF_PROFILE: Final = const.CONF_PROFILE
 CONF_SETPOINT: Final = const.CONF_SETPOINT_ENTITY
+CONF_LEVER: Final = "lever"
 CONF_READBACK: Final = "setpoint_readback_entity"
 CONF_MODE_SELECT: Final = "mode_entity"
 CONF_FLOW_OPTION: Final = "flow_mode_option"

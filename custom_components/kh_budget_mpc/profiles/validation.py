@@ -241,7 +241,7 @@ def _timing_errors(
             errors[keys.CONF_KEEP_ALIVE] = "keep_alive_not_needed"
         elif keep_alive_s < MIN_KEEP_ALIVE_S:
             errors[keys.CONF_KEEP_ALIVE] = "keep_alive_too_short"
-    if profile.cloud:
+    if profile.limits_writes:
         if (options.get(keys.CONF_MIN_WRITE_INTERVAL) or inf) < profile.min_write_interval_s:
             errors[keys.CONF_MIN_WRITE_INTERVAL] = "cloud_write_budget"
         if (options.get(keys.CONF_MAX_WRITES) or 0) > profile.max_writes_per_day:
