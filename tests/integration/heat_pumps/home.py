@@ -28,19 +28,22 @@ MIN_C, MAX_C = 24.0, 48.0
 BRIDGES_WITH_PROHIBIT = ("esphome_cn105", "f1p_mqtt")
 LOCAL_BRIDGES = (*BRIDGES_WITH_PROHIBIT, "procon_modbus")
 ECODAN_BRIDGES = (*LOCAL_BRIDGES, "melcloud")
+RADIATORS = House(mass_mj_per_k=13, slab_mj_per_k=2.2, emitter_w_per_k=520)
 
 
 @cache
 def _lived_site(frost=False):
     """Ten days under weather compensation, ending at 08:00 on a dull day without frost.
 
-    With `frost` it is December, and within a degree of -10 °C from first to last.
+    With `frost` it is December, and within a degree of -10 °C from first to last. With
+    "radiators" the house is a light one too, which needs warmer water to survive.
     """
     climate = load_climate("brussels", None)
     if frost:
         climate, mild = copy(climate), climate
         climate.outdoor_c = lambda time_s: -10 + np.sin(mild.outdoor_c(time_s))
-    site = Site(House(), climate, start_day=340 if frost else 56)
+    house = RADIATORS if frost == "radiators" else House()
+    site = Site(house, climate, start_day=340 if frost else 56)
     samples = []
     for _ in range(10 * 1440 + 8 * 60):
         site.step()

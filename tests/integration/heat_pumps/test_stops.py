@@ -12,26 +12,25 @@ PACKAGE = {"package": True}
 PROHIBIT, ROOM = {"allow_prohibit": True}, {"allow_room_stop": True}
 
 
-@pytest.mark.parametrize("frost", [True])
 @pytest.mark.parametrize(
-    ("profile", "build", "options", "true_stop"),
+    ("frost", "profile", "build", "options", "true_stop"),
     [
-        ("esphome_cn105", PACKAGE, PROHIBIT, True),
-        *((profile, {}, ROOM, True) for profile in LOCAL_BRIDGES),
-        *((profile, {}, PROHIBIT, False) for profile in BRIDGES_WITH_PROHIBIT),
-        ("procon_modbus", {}, {}, False),
-        ("melcloud", {}, {}, False),
-        ("generic", {}, {"keep_alive_s": 30}, False),
+        (True, "esphome_cn105", PACKAGE, PROHIBIT, True),
+        *((True, profile, {}, ROOM, True) for profile in LOCAL_BRIDGES),
+        (True, "esphome_cn105", {}, PROHIBIT, False),
+        ("radiators", "f1p_mqtt", {}, PROHIBIT, False),
+        ("radiators", "procon_modbus", {}, {}, False),
+        ("radiators", "melcloud", {}, {}, False),
+        (True, "generic", {}, {"keep_alive_s": 30}, False),
     ],
 )
 async def test_a_hub_killed_during_a_stop_at_minus_ten(hass, home, options, true_stop):
     home.lowest_c = 15.0
     await home.start_integration(15.0, **options)
     await set_mode(hass, home.entry, "active")
-    await home.run(12)
-    await home.run_until(lambda: not home.site.heat_pump.running, 45)
-    await home.run(8)
-    assert home.entry.runtime_data.coordinator.data.target_heat_kw < 0.1
+    await home.run_until(lambda: not home.ftc.on_tank, 45)
+    await home.run(10)
+    assert true_stop or (home.ftc.mode, home.ftc.flow_c < 28) == (ZoneMode.FLOW, True)
     assert home.site.heat_pump.circulating != true_stop
 
     lowest_c = home.run_without_hub(7 * 1440)
