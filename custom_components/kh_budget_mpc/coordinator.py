@@ -162,7 +162,12 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
     def readiness(self) -> list[Check]:
         """What should hold before the household chooses active mode."""
         return readiness(
-            self.hass, self.config, self.data, self._dispatch.settings(), self._issues.problems
+            self.hass,
+            self.config,
+            self.data,
+            self._dispatch.settings(),
+            self._issues.problems,
+            self._dispatch.pump.rivals,
         )
 
     def diagnostics(self) -> dict[str, Any]:

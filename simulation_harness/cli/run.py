@@ -53,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("no_defrosts", "the energyplus case's heat pump never frosts", action="store_true")
     add("lowest_flow", "the controller's lowest flow temperature in °C", type=float, metavar="C")
     add("prohibit", "let the controller use a stop that fails safe", action="store_true")
+    add("shadow", "only watch, and report what we would have cost", action="store_true")
     add("hot_water", "a stratified tank, and who heats it (default: the unit, in fixed runs)")
     add("tapping", "the tank's draws, from EN 16147 (default: M)")
     add("tank_target", "the unit's target for the tank (default: 50)", type=float, metavar="C")

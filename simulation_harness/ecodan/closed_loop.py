@@ -59,6 +59,7 @@ class ClosedLoop:
         self._bill = bill
         self._found_setpoint_c = site.heat_pump.setpoint_c
         self.writes = 0
+        self.mode = Mode.ACTIVE
         self.accountant = Accountant()
 
     def run_step(self) -> Stance:
@@ -70,8 +71,8 @@ class ClosedLoop:
             sample = site.sample()
             if outlook and self._bill:
                 outlook = self._bill.tell(outlook)
-            tick = supervisor.tick(sample, Mode.ACTIVE, outlook)
-            self.accountant.observe(sample, Mode.ACTIVE, tick, outlook, supervisor.controller)
+            tick = supervisor.tick(sample, self.mode, outlook)
+            self.accountant.observe(sample, self.mode, tick, outlook, supervisor.controller)
             decision = tick.decision or decision
             self._apply(tick.command)
             if self._bill:

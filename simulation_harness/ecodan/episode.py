@@ -6,6 +6,7 @@ from dataclasses import asdict
 from importlib.util import find_spec
 from typing import Any
 
+from custom_components.kh_budget_mpc.control.signals import Mode
 from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
 from simulation_harness.episodes.episode import EpisodeResult
 from simulation_harness.episodes.options import RunOptions
@@ -51,7 +52,11 @@ def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
     loop = ClosedLoop(
         site, supervisor, settings.tuning.horizon_steps, options.tariff, BillWiring(site, options)
     )
-    loop.accountant.seed(records)
+    if options.shadow:
+        # Given the past, the books would also say what we would have saved before the episode.
+        loop.mode = Mode.SHADOW
+    else:
+        loop.accountant.seed(records)
     scorer = Scorer(site, options.tariff)
     for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating"):
         stance = loop.run_step()

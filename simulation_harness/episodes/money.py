@@ -23,6 +23,13 @@ def money_summary(accountant: Accountant, cost: float) -> dict[str, Any]:
     """The keys for an episode that cost this much."""
     if accountant.failure:
         raise RunError(f"the bookkeeping failed: {accountant.failure}")
+    if (watched := accountant.total.would_save).hours:
+        saving = watched.saving(in_money=True)
+        active = cost - saving.amount
+        return {
+            "estimated_active_cost": active,
+            "estimated_active_range": [active - saving.doubt, active + saving.doubt],
+        }
     compared = accountant.total.saved
     saving = compared.saving(in_money=True)
     return baseline_keys(cost, saving.amount if compared.hours else float("nan"), saving.doubt)

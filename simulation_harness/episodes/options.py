@@ -51,6 +51,7 @@ _CASES_OF_FLAG = {
     "climate": ("energyplus",),
     "no_defrosts": ("energyplus",),
     "prohibit": HOUSE_CASES,
+    "shadow": HOUSE_CASES,
     "lowest_flow": HOUSE_CASES,
     "hot_water": HOUSE_CASES,
     "pv_kwp": HOUSE_CASES,
@@ -89,6 +90,7 @@ class RunOptions:
     climate: str | None = None
     no_defrosts: bool = False
     prohibit: bool = False
+    shadow: bool = False
     lowest_flow: float | None = None
     hot_water: str | None = None
     tapping: str | None = None
@@ -107,6 +109,7 @@ class RunOptions:
                 raise InputError(f"--{name} must be one of {', '.join(choices)}, not {value!r}")
         self._check_numbers()
         self._check_combinations()
+        self._check_shadow()
         self._check_sources()
         self._check_whole_bill()
 
@@ -212,6 +215,10 @@ class RunOptions:
         ):
             if value is not None and not low <= value <= high:
                 raise InputError(f"{flag} must be from {low} to {high}, not {value}")
+
+    def _check_shadow(self) -> None:
+        if self.shadow and (self.via_home_assistant or not self.uses_planner):
+            raise InputError("--shadow needs a controller that plans, without --via-home-assistant")
 
     def _check_combinations(self) -> None:
         if self.period and (self.start_day is not None or self.days is not None):

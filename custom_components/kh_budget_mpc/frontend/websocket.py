@@ -173,7 +173,9 @@ class _Subscription:
             event["future"] = payload.future(data, zone.zone_id)
             if self._request["money"] and data.money:
                 priced = PriceConfig.from_options(config.options).enabled
-                event["money"] = money_payload.money(data.money, priced=priced)
+                event["money"] = money_payload.money(data.money, priced=priced) | {
+                    "own_power": bool(data.outlook and data.outlook.cheap_kw is not None)
+                }
         self._send(event)
 
     def _send(self, event: dict[str, Any]) -> None:

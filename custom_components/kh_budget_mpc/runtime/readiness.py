@@ -48,7 +48,7 @@ def readiness(
     data: Snapshot,
     pump: HeatPumpSettings,
     problems: Sequence[Problem],
-    bridge_rivals: Sequence[str] = (),
+    bridge_rivals: Sequence[str],
 ) -> list[Check]:
     """The list as it stands. While switched off nothing is watched, so there is none."""
     if data.mode is Mode.OFF:

@@ -83,6 +83,7 @@ export class MoneyCard extends Card {
           : { tone: "idle", icon: "mdi:cash", text: span, detail: whyNone(summary, money, locale) },
       notes: [
         period.estimated && locale.text("estimated"),
+        money.priced && money.own_power && locale.text("own_power"),
         !money.priced && locale.text("unpriced"),
       ].flatMap((note) => note || []),
       figures: figures(period, money, locale),

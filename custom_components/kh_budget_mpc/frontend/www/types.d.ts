@@ -92,6 +92,8 @@ export interface Period {
 
 export interface Money {
   priced: boolean;
+  /** The plan counts on solar panels or a battery. */
+  own_power: boolean;
   watched_days: number;
   assumed_until: string | null;
   week: Period;

@@ -204,6 +204,8 @@ export const de = {
   no_saving_unwatched:
     "Lass deine bisherige Regelung einige Heiztage beobachten, um eine Ersparnis zu sehen.",
   estimated: "Der Strom ist aus der Wärme geschätzt, weil eine Leistungsmessung fehlt.",
+  own_power:
+    "Aller Strom wird zum Netzpreis gerechnet, auch der aus deiner PV-Anlage oder Batterie.",
   unpriced: "Trage in den Optionen der Integration deine Preise ein, um Beträge zu sehen.",
   assumed:
     "Für die Tage vor der Einrichtung gelten die Preise und Komfortgrenzen des ersten Tages danach.",

@@ -197,6 +197,8 @@ export const en = {
   no_saving_learning: "A saving is shown once your house has been learned.",
   no_saving_unwatched: "To see a saving, let it watch your former control for a few heating days.",
   estimated: "Electricity is estimated from the heat, for lack of a power reading.",
+  own_power:
+    "All electricity is counted at the grid’s price, also what came from your panels or battery.",
   unpriced: "Add your prices in the integration’s options to see money.",
   assumed:
     "The days before set-up are priced, and judged for comfort, like the first day after it.",

@@ -205,6 +205,8 @@ export const fr = {
   no_saving_unwatched:
     "Pour voir une économie, laissez observer votre ancienne régulation quelques jours de chauffe.",
   estimated: "L’électricité est estimée d’après la chaleur, faute de mesure de puissance.",
+  own_power:
+    "Toute l’électricité est comptée au prix du réseau, même celle de vos panneaux ou de votre batterie.",
   unpriced: "Ajoutez vos prix dans les options de l’intégration pour voir des montants.",
   assumed:
     "Les jours précédant l’installation reprennent les prix et le confort du premier jour suivant.",
