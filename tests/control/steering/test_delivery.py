@@ -107,6 +107,12 @@ def test_heat_follows_the_plan_wherever_the_probes_are(plumbing):
     assert np.isinf(loop.delivery.max_heat_kw(loop.outlook)).all()
 
 
+def test_a_probe_that_reads_low_does_not_keep_a_small_plan_from_its_heat():
+    loop = Loop(probe_offset_k=-5)
+    loop.run(3.5, 90)
+    assert loop.run(3.5, 90)[0].mean() == pytest.approx(3.5, rel=0.2)
+
+
 @pytest.mark.parametrize("more", [{}, {"probe_offset_k": 5}, RADIATORS], ids=str)
 def test_a_quiet_mode_is_a_limit_and_no_offset_and_wakes_no_heater(more):
     loop = Loop(quiet_max_kw=6, quiet_from_h=2, quiet_to_h=5, backup_heater_kw=3, **more)

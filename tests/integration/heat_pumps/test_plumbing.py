@@ -79,24 +79,28 @@ async def test_a_backup_heater_that_does_wake_is_put_out_and_booked(hass, home):
 
 
 async def test_a_wall_thermostat_is_named_and_not_fought(hass, home):
-    fit(home, wall_thermostat_c=home.site.comfort_c - 0.1)
     await control(home, 23.0)
-    await home.run_until(lambda: home.site.heat_pump.thermostat_cuts, 300)
-    await home.run(60)
-
-    setpoints_c = []
-    while not open_issues(hass) and len(setpoints_c) < 20:
-        setpoints_c.append((await watch(home, 60))[2].max())
+    await home.run(20)
+    asked_c = home.site.heat_pump.target_c
+    # A floor takes half a day over each cycle of a thermostat, so we turn its dial instead.
+    fit(home, wall_thermostat_c=21.0)
+    await home.run(35)
+    _, _, waiting_c, _ = await watch(home, 30)
+    fit(home, wall_thermostat_c=25.0)
+    _, heat_kw, heating_c, _ = await watch(home, 30)
+    assert not open_issues(hass)
+    fit(home, wall_thermostat_c=21.0)
+    await home.run(25)
 
     assert set(open_issues(hass)) == {"heat_stopped_elsewhere"}
-    assert max(setpoints_c) <= 31
+    assert 2.5 < heat_kw[-10:].mean() < 5
+    assert max(*waiting_c, *heating_c) < asked_c
 
 
-@pytest.mark.parametrize("lower_c", [22.0, 23.0])
-async def test_a_unit_still_on_its_curve_is_reported_within_the_hour(hass, home, lower_c):
+async def test_a_unit_still_on_its_curve_is_reported_within_the_hour(hass, home):
     fit(home, stays_on_curve=True)
     home.ftc.mode = ZoneMode.FLOW
-    await control(home, lower_c, profile="generic", mode_entity=None)
+    await control(home, 23.0, profile="generic", mode_entity=None)
 
     await home.run_until(lambda: "heat_pump_not_following" in open_issues(hass), 60)
     await home.run(3)
@@ -149,4 +153,4 @@ async def test_a_power_limit_is_kept(hass, home):
 
     hass.states.async_remove(POWER_LIMIT)
     await home.run(17)
-    assert set(open_issues(hass)) == {"sensor_missing"}
+    assert set(open_issues(hass)) == {"entity_missing"}

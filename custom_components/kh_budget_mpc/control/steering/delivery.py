@@ -291,7 +291,9 @@ class Delivery:
 
     def _observe_rest(self, sample: Sample, demand: Demand, elapsed_s: float) -> None:
         obstruction = self._obstruction
-        self._conclude(self._trial.on_answer(), self._trial.heat_kw)
+        if self._trial.on_answer() is Finding.AT_LIMIT:
+            # The trial has tripped the compressor. Knowing the limit spares it that next time.
+            self._limits.meet(sample.time_s, self._trial.heat_kw, self._short_s)
         self._limit_kw, self._short_s = inf, 0.0
         if not demand.heat_kw > 0:
             return

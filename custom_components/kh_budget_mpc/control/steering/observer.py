@@ -139,7 +139,11 @@ class Observer:
             self.at_minimum = heat_kw <= _NEAR_MINIMUM * max(self.min_kw(pump), pump.low_kw)
             above_k = sample.supply_c + response.proven_k - (self._setpoint.value_c or inf)
             self._overshooting_kw = heat_kw if above_k > TRIP_MARGIN_K and asked else 0.0
-            self.was_cut = asked and above_k < TRIP_MARGIN_K / 2 and not self.at_minimum
+            # With an offset that we do not know yet, a trip after our own cut would look the same.
+            at_ease = above_k < TRIP_MARGIN_K / 2 and not (
+                self.at_minimum or response.may_be_cutting
+            )
+            self.was_cut = asked and at_ease
             return
         self.rested_s = sample.time_s
         if self._overshooting_kw > 0:

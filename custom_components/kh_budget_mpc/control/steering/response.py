@@ -62,6 +62,11 @@ class Response:
         self._setpoint_c, self._was_cut = nan, False
 
     @property
+    def may_be_cutting(self) -> bool:
+        """Whether the setpoint may have come down, and the unit has yet to settle there."""
+        return (self._was_cut or self.before is None) and self.settled is None
+
+    @property
     def lead_k(self) -> float:
         """How far the settled flow is short of the setpoint."""
         now = self.settled
@@ -112,12 +117,11 @@ class Response:
         gap_k = now.setpoint_c - now.probe_c
         move_k = now.setpoint_c - before.setpoint_c if before else 0.0
         self.answered = before is not None and self._answers(before, now)
-        regulates = satisfied or at_minimum
-        regulates &= (self.answered or move_k < CLEAR_MOVE_K) and not limited
+        regulates = satisfied and (self.answered or move_k < CLEAR_MOVE_K) and not limited
         if before and self.answered:
             # Of the two readings, the one with less heat was certainly not at a limit.
             regulates |= move_k < 0 or abs(now.probe_c - before.probe_c) < _PROBE_MOVED_K
-            if not limited:
+            if move_k > 0 and not limited:
                 self._set_offset(max(self.offset_k, before.setpoint_c - before.probe_c))
         if regulates if gap_k > self.offset_k else not at_minimum:
             self._set_offset(gap_k)

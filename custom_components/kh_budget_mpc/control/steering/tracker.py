@@ -328,6 +328,9 @@ class Tracker:
             # At a limit the flow creeps up. Following each half degree would use up the writes.
             if not seen.limited or current_c < flow_c + TRIP_MARGIN_K:
                 setpoint.adjust(now_s, wanted_c, current_c)
+        elif current_c > flow_c + SMALL_OFFSET_K and not (seen.limited or seen.response.settled):
+            # The probe may read low, and a cut down to its reading would then trip the compressor.
+            return
         elif flow_c < current_c + 0.3 and min_kw < sample.heat_kw > 0.9 * self.asked_kw:
             # A cut never helps while heat is short, and at the minimum it would only trip.
             setpoint.adjust(now_s, wanted_c, flow_c - TRIP_MARGIN_K)

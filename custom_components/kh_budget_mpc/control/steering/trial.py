@@ -20,7 +20,7 @@ _DOUBT_MIN = 2
 # A rise that any working unit answers clearly.
 _RISE_K = 1.5
 # At its minimum a unit lets the flow stand 2 K above the setpoint, and a rise has to clear that.
-_RISE_AT_MINIMUM_K = 3.5
+_RISE_AT_MINIMUM_K = 3.0
 # A setpoint this far above the flow is tried lower, not higher, lest the backup heater wake.
 _FAR_K = 2.5
 # Each cut goes this far below the last. The first cannot trip a compressor, and is usually
