@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from . import policies
+from .hot_water.values import TankSettings
 
 MAX_ZONES = 8
 # With its window open, a room is only kept from freezing.
@@ -19,6 +20,40 @@ class Objective(StrEnum):
     HEAT = "heat"
     ELECTRICITY = "electricity"
     COST = "cost"
+
+
+class Lever(StrEnum):
+    """What the entity that we write does to the flow temperature."""
+
+    # It is the flow temperature.
+    FLOW = "flow"
+    # It shifts the unit's own weather curve.
+    OFFSET = "offset"
+    # It is the lowest flow temperature, and acts wherever it is above the unit's curve.
+    MIN_FLOW = "min_flow"
+
+
+class HeatSource(StrEnum):
+    """Where the heat output comes from. All but the first are estimates."""
+
+    METER = "meter"
+    POWER = "power"
+    FLOW_TEMPERATURE = "flow_temperature"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OffsetRange:
+    """The values that a curve offset takes, in the entity's own numbers."""
+
+    lowest: float = -10.0
+    highest: float = 10.0
+    step: float = 1.0
+    # A first guess at how far an offset of one moves the flow. The true figure is learned.
+    k_per_unit: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.step <= self.highest - self.lowest < float("inf"):
+            raise ValueError("a curve offset needs a range of at least one step")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +95,9 @@ class HeatPumpSettings:
     has_valves: bool = False
     valve_travel_s: float = 180.0
     valve_min_on_s: float = 300.0
+    lever: Lever = Lever.FLOW
+    offsets: OffsetRange = OffsetRange()
+    heat_source: HeatSource = HeatSource.METER
 
     def __post_init__(self) -> None:
         if not self.supply_min_c < self.supply_max_c:
@@ -130,6 +168,8 @@ class Settings:
     heat_pump: HeatPumpSettings = field(default_factory=HeatPumpSettings)
     tuning: Tuning = PRODUCT
     safety_c: float = 14.0
+    # None leaves hot water to the unit.
+    tank: TankSettings | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.zones) <= MAX_ZONES:

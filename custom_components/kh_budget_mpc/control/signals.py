@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from math import nan
 
+from .hot_water.values import TankReading, TankWish
+from .pricing.values import HomeEnergy
 from .units import Array
 
 
@@ -53,6 +55,8 @@ class Sample:
     heat_is_late: bool = False
     power_kw: float = nan
     setpoint_c: float = nan
+    # The curve offset in force, where that is the lever.
+    offset: float = nan
     activity: Activity = Activity.HEATING
     # False while the heat pump cannot be reached or does not take our commands.
     heat_pump_ok: bool = True
@@ -64,6 +68,8 @@ class Sample:
     locked_out: bool = False
     # The most electric power that the heat pump may draw now, if it is limited.
     power_limit_kw: float | None = None
+    # Only where hot water is planned.
+    tank: TankReading | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -132,3 +138,7 @@ class Outlook:
     def wished_lower_c(self) -> Array:
         """The lower bound as the household set it, whatever the sun does."""
         return self.lower_c if self.sunless_lower_c is None else self.sunless_lower_c
+
+    # Only where the household has opted in: its hot water, and its panels and battery.
+    tank_wish: TankWish | None = None
+    home: HomeEnergy | None = None

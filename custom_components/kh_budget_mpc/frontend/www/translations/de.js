@@ -69,6 +69,10 @@ export const de = {
   preheating_cheap: "Speichert Wärme, solange Strom günstig ist",
   preheating_for_cold: "Speichert Wärme, bevor es draußen kälter wird",
   avoiding_price: "Hält sich zurück, solange Strom teuer ist",
+  storing_solar: "Speichert Ihren Solarüberschuss",
+  waiting_for_solar: "Wartet auf Ihren Solarüberschuss",
+  hot_water_run: "Warmwasserladung, elektrisch",
+  next_hot_water: "Nächste Warmwasserladung: {time}, auf {degrees}.",
   waiting_for_sun: "Hält sich zurück: Die Sonne wird das Haus wärmen",
   warm_enough: "Das Haus ist warm genug",
   coasting: "Nutzt die gespeicherte Wärme",
@@ -178,8 +182,15 @@ export const de = {
     "Die Wärmepumpe behält unseren letzten Sollwert, der immer vor Frost schützt. Bis Home Assistant wieder läuft, kann es zu kühl oder zu warm sein.",
   hub_dies_heats_on:
     "Ein von uns gesetzter Stopp hebt sich von selbst auf, das Haus wird also weiter beheizt.",
+  rival_bridge: "Schalte vor dem aktiven Modus {names} aus.",
+  prices_implausible: "Sie wirken hundertmal zu hoch. Sind es Cent?",
+  hub_dies_stays_stopped:
+    "Geschieht das, während wir die Heizung gestoppt haben, bleibt sie aus. Bei angesagtem Frost stoppen wir sie deshalb nie.",
+  hub_dies_valves_stay:
+    "Die Wärmepumpe behält unseren letzten Sollwert, und die Ventile bleiben, wie sie waren. Räume mit geschlossenem Ventil bleiben unbeheizt, bis Home Assistant wieder läuft.",
+  last_days: "Letzte {count} Tage",
+  today: "Heute",
   no_money: "Die Zahlen erscheinen in einer Minute",
-  last_7_days: "Letzte 7 Tage",
   by_days: "Pro Tag",
   by_months: "Pro Monat",
   saved: "Etwa {amount} gespart",

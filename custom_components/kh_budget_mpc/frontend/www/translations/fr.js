@@ -69,6 +69,10 @@ export const fr = {
   preheating_cheap: "Stocke de la chaleur tant que l’électricité est bon marché",
   preheating_for_cold: "Stocke de la chaleur avant qu’il fasse plus froid",
   avoiding_price: "Se retient tant que l’électricité est chère",
+  storing_solar: "Stocke votre surplus solaire",
+  waiting_for_solar: "Attend votre surplus solaire",
+  hot_water_run: "Chauffe du ballon, électricité",
+  next_hot_water: "Prochaine chauffe du ballon : {time}, à {degrees}.",
   waiting_for_sun: "Se retient : le soleil va chauffer la maison",
   warm_enough: "La maison est assez chaude",
   coasting: "Vit sur la chaleur stockée",
@@ -179,8 +183,15 @@ export const fr = {
     "La pompe à chaleur garde notre dernière consigne, qui protège toujours du gel. Il peut faire trop frais ou trop chaud jusqu’au retour de Home Assistant.",
   hub_dies_heats_on:
     "Un arrêt que nous avons demandé se lève de lui-même, et la maison reste chauffée.",
+  rival_bridge: "Avant de passer en mode actif, désactivez {names}.",
+  prices_implausible: "Ils semblent cent fois trop élevés. Sont-ils en centimes ?",
+  hub_dies_stays_stopped:
+    "Si cela arrive pendant un arrêt que nous avons demandé, le chauffage reste coupé. Nous ne l’arrêtons donc jamais quand du gel est prévu.",
+  hub_dies_valves_stay:
+    "La pompe à chaleur garde notre dernière consigne et les vannes restent en l’état. Les pièces dont la vanne était fermée ne sont pas chauffées jusqu’au retour de Home Assistant.",
+  last_days: "{count} derniers jours",
+  today: "Aujourd’hui",
   no_money: "Les chiffres apparaissent d’ici une minute",
-  last_7_days: "7 derniers jours",
   by_days: "Par jour",
   by_months: "Par mois",
   saved: "Environ {amount} économisés",
