@@ -59,9 +59,10 @@ class Curve:
     lowest_c: float = SUPPLY_MIN_C
     highest_c: float = SUPPLY_MAX_C
 
-    def supply_c(self, outdoor_c: float) -> float:
+    def supply_c(self, outdoor_c: float, offset_k: float = 0.0) -> float:
         """The flow target, within the supply limits."""
-        return min(self.highest_c, max(self.lowest_c, self.at_5_c + self.slope * (5 - outdoor_c)))
+        wanted_c = self.at_5_c + offset_k + self.slope * (5 - outdoor_c)
+        return min(self.highest_c, max(self.lowest_c, wanted_c))
 
 
 def cycle_cop(
@@ -108,6 +109,8 @@ class HeatPump:
         self.mode = FlowMode.CURVE
         self.curve = curve
         self.setpoint_c = 35.0
+        # These two act on the curve: they shift it, and set its lowest flow temperature.
+        self.offset_k = self.min_flow_c = 0.0
         self.prohibit = False
         # The hot water prohibit, as a timer or server control sets it.
         self.tank_blocked = False
@@ -162,8 +165,8 @@ class HeatPump:
     def step(self, water_c: float, outdoor_c: float) -> None:
         """One minute, with the heating loop returning at `water_c`."""
         in_flow_mode = self.mode is FlowMode.FLOW and not self.plumbing.stays_on_curve
-        curve_c = self.curve.supply_c(self._curve_outdoor_c(outdoor_c))
-        self.target_c = self.setpoint_c if in_flow_mode else curve_c
+        curve_c = self.curve.supply_c(self._curve_outdoor_c(outdoor_c), self.offset_k)
+        self.target_c = self.setpoint_c if in_flow_mode else max(curve_c, self.min_flow_c)
         self.return_c = water_c
         self.heat_kw = self.tank_heat_kw = 0.0
         if self._defrost_min or (self._frost >= 1 and self.operation is Operation.HEATING):

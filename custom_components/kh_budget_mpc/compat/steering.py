@@ -7,7 +7,7 @@ from ..control.measure.aggregate import Interruptions
 from ..control.results import Command
 from ..control.settings import Settings
 from ..control.signals import Sample
-from ..control.steering.levers import steering_for
+from ..control.steering.choice import steering_for
 
 
 class Rescue:

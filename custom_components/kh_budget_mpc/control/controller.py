@@ -24,6 +24,7 @@ from .planning.comfort import adapted_bounds_c, with_open_windows
 from .planning.context import PlanContext
 from .planning.heat_planner import HeatPlanner
 from .planning.intent import intent
+from .planning.moves.planner import MovePlanner
 from .planning.objectives import stage_weights
 from .planning.qp import QuadraticProgram, SolveError
 from .planning.valves.planner import ValvePlanner
@@ -49,7 +50,9 @@ class Planner(Protocol):
 
 
 def _planner(settings: Settings) -> Planner:
-    return ValvePlanner(settings) if settings.heat_pump.has_valves else HeatPlanner(settings)
+    if settings.heat_pump.has_valves:
+        return ValvePlanner(settings)
+    return (MovePlanner if settings.plans_moves else HeatPlanner)(settings)
 
 
 class Controller:

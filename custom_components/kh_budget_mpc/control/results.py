@@ -72,6 +72,9 @@ class Shortfall(StrEnum):
     HEAT_STOPPED_ELSEWHERE = "heat_stopped_elsewhere"
     OUTPUT_LIMITED = "output_limited"
     LOCK_OUT_FLAG_STUCK = "lock_out_flag_stuck"
+    TOO_FEW_WRITES = "too_few_writes"
+    CURVE_TOO_LOW = "curve_too_low"
+    CURVE_TOO_HIGH = "curve_too_high"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +92,7 @@ class Plan:
     flat_out: bool = False
     supply_c: Array | None = None  # (N,), with valves only
     duty: Array | None = None  # (N, zones), with valves only
+    lever: Array | None = None  # (N,), where moves are planned: the value in force
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,8 @@ MAX_ZONES = 8
 # With its window open, a room is only kept from freezing.
 AIRED_SAFETY_C = 7.0
 SURFACE_FLOOR_WEIGHT = 9 / 35
+# Following a plan by the minute takes 30 to 60 writes on a winter's day.
+_FEW_WRITES = 36
 
 
 class Objective(StrEnum):
@@ -174,3 +176,13 @@ class Settings:
     def __post_init__(self) -> None:
         if not 1 <= len(self.zones) <= MAX_ZONES:
             raise ValueError(f"one heat pump takes 1 to {MAX_ZONES} zones, not {len(self.zones)}")
+        if self.heat_pump.has_valves and self.heat_pump.lever is not Lever.FLOW:
+            raise ValueError("zone valves can be driven only together with a flow setpoint")
+
+    @property
+    def plans_moves(self) -> bool:
+        """Whether the plan names each write, as the lever cannot follow it minute by minute."""
+        pump = self.heat_pump
+        seldom = pump.max_writes_per_day <= _FEW_WRITES and self.tuning.learning.physical
+        unmetered = pump.heat_source is HeatSource.FLOW_TEMPERATURE
+        return not pump.has_valves and (pump.lever is not Lever.FLOW or seldom or unmetered)

@@ -7,6 +7,7 @@ from enum import StrEnum
 from math import nan
 
 from .hot_water.values import TankReading, TankWish
+from .positions import Positions
 from .pricing.values import HomeEnergy
 from .units import Array
 
@@ -122,6 +123,8 @@ class Outlook:
     max_heat_kw: Array | None = None
     # The flow setpoint that stands while the plan wants no heat; NaN where the heat really stops.
     idle_supply_c: Array | None = None
+    # From a steering that has its moves planned.
+    positions: Positions | None = None
     # (N,): the share of each step in which the tank has the compressor. Without it, the runs are
     # expected at their usual times.
     tank_share: Array | None = None

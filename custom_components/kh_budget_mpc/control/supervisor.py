@@ -14,7 +14,7 @@ from .packing import finite
 from .results import Command, Decision, Plan, Reason, Shortfall, Status, Tick
 from .settings import Settings
 from .signals import Activity, Mode, Outlook, Sample, StepRecord
-from .steering.levers import steering_for
+from .steering.choice import steering_for
 from .steering.safeguards import SummerRest
 from .units import STEP_S
 
@@ -32,7 +32,8 @@ def _plumbing(settings: Settings) -> tuple[Any, ...]:
     pump = settings.heat_pump
     zones = [(zone.zone_id, zone.has_floor) for zone in settings.zones]
     horizon_steps = settings.tuning.horizon_steps
-    return zones, horizon_steps, pump.has_valves, pump.valve_travel_s, pump.max_writes_per_day
+    lever = pump.lever, settings.plans_moves, pump.max_writes_per_day
+    return zones, horizon_steps, pump.has_valves, pump.valve_travel_s, lever
 
 
 class Supervisor:
@@ -64,6 +65,7 @@ class Supervisor:
         self._in_control = False
         if stored is not None:
             self._steering.writes.tokens = finite(stored["writes_left"])
+            self._steering.load(stored)
             if "plumbing" in stored:
                 self._steering.delivery.load(stored["plumbing"])
 
@@ -84,6 +86,7 @@ class Supervisor:
     def seed(self, records: Sequence[StepRecord]) -> None:
         """Learn from past steps."""
         self.controller.seed(records)
+        self._steering.seed(records)
 
     def reconfigure(self, settings: Settings) -> None:
         """Use new settings from now on, keeping history, model and accounts."""
@@ -112,6 +115,7 @@ class Supervisor:
         return (
             self.controller.to_dict()
             | self._bill.to_dict()
+            | self._steering.to_dict()
             | {
                 "writes_left": self._steering.writes.tokens,
                 "plumbing": self._steering.delivery.to_dict(),
@@ -125,6 +129,8 @@ class Supervisor:
         pump, delivery = self.controller.learner.heat_pump, self._steering.delivery
         self._steering.observe(sample, pump, self._aggregator.interruptions)
         record = record and delivery.close_step(record)
+        if record is not None:
+            self._steering.learn(record)
         if outlook is None and delivery.lock_out.is_news:
             outlook = self._given_outlook
         if outlook is not None:
@@ -179,6 +185,7 @@ class Supervisor:
     def _diagnosed(self) -> Decision | None:
         """The decision. What the steering has seen explains more than the account can."""
         decision, cause = self._decision, self._steering.delivery.cause
+        cause = cause or (decision and self._steering.shortfall(decision))
         return replace(decision, shortfall=cause) if decision and cause else decision
 
     def _plan(self, record: StepRecord | None, outlook: Outlook) -> None:

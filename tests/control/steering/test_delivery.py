@@ -15,7 +15,7 @@ from custom_components.kh_budget_mpc.control.settings import (
     ZoneSettings,
 )
 from custom_components.kh_budget_mpc.control.signals import Outlook
-from custom_components.kh_budget_mpc.control.steering.levers import steering_for
+from custom_components.kh_budget_mpc.control.steering.choice import steering_for
 from simulation_harness.ecodan.heat_pump import FlowMode
 from simulation_harness.ecodan.house import sized_house
 from simulation_harness.ecodan.site import Site

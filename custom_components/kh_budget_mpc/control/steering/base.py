@@ -1,13 +1,13 @@
-"""What the supervisor asks of a lever. A new lever implements this, and joins `levers.py`."""
+"""What the supervisor asks of a lever. A new lever implements this, and joins `choice.py`."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from ..learning.heat_pump import HeatPumpModel
 from ..measure.aggregate import Interruptions
-from ..results import Command, Plan, Waiting
+from ..results import Command, Decision, Plan, Shortfall, Waiting
 from ..settings import Settings
-from ..signals import Outlook, Sample
+from ..signals import Outlook, Sample, StepRecord
 from .delivery import Delivery
 from .rationing import Allowance
 
@@ -49,3 +49,20 @@ class Steering(Protocol):
 
     def hand_back(self) -> None:
         """The heat pump has its own control back, so forget what we last wrote."""
+
+    def seed(self, records: Sequence[StepRecord]) -> None:
+        """Learn of the lever from past steps."""
+
+    def learn(self, record: StepRecord) -> None:
+        """Learn of the lever from the step that has just ended."""
+
+    def shortfall(self, decision: Decision) -> Shortfall | None:
+        """What the lever itself lacks to hold the bounds, if that matters."""
+        return None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What it has learned of the lever, as JSON values under keys of its own."""
+        return {}
+
+    def load(self, stored: dict[str, Any]) -> None:
+        """The inverse of `to_dict`. The keys may be missing."""

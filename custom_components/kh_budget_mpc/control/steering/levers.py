@@ -1,4 +1,4 @@
-"""The two levers: the flow setpoint alone, and the flow setpoint with a valve on every loop."""
+"""Steering by the minute: the flow setpoint alone, and the flow setpoint with a valve on every loop."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -63,7 +63,7 @@ class FlowSteering(Steering):
 
     def foresee(self, sample: Sample, outlook: Outlook) -> Outlook:
         """See `Steering`."""
-        idle_c = self._setpoint.on_grid_c(self.idle_c(_coldest_c(sample, outlook)))
+        idle_c = self._setpoint.on_grid_c(self.idle_c(coldest_c(sample, outlook)))
         idle_c = nan if self._may_stop(sample, outlook) else idle_c
         return replace(
             outlook,
@@ -75,7 +75,7 @@ class FlowSteering(Steering):
         """See `Steering`."""
         if self._setpoint.value_c is None:
             self._tracker.take_over(sample.time_s)
-        idle_c = self.idle_c(_coldest_c(sample, outlook))
+        idle_c = self.idle_c(coldest_c(sample, outlook))
         demand = Demand(
             heat_kw=nan,
             planned_kw=float(plan.heat_kw[0]) if plan.supply_c is None else nan,
@@ -199,11 +199,6 @@ def _mean_outdoor_c(outlook: Outlook) -> float:
     return float(known_c.mean()) if known_c.size else 0.0
 
 
-def _coldest_c(sample: Sample, outlook: Outlook) -> float:
+def coldest_c(sample: Sample, outlook: Outlook) -> float:
     """The coldest weather that a setpoint would meet if the hub died now, as far as we know."""
     return min(filter(isfinite, (sample.outdoor_c, *outlook.outdoor_c.tolist())), default=nan)
-
-
-def steering_for(settings: Settings) -> Steering:
-    """The lever that these settings describe."""
-    return (ValveSteering if settings.heat_pump.has_valves else FlowSteering)(settings)
