@@ -7,7 +7,7 @@ from math import inf, isnan, nan
 _UNCHANGED_S = 3600.0
 _RUNNING_KW, _STOPPED_KW = 1.0, 0.3
 # Sunshine alone can warm a loop to less than this.
-_HEATED_C = 27.0
+_HEATED_C = 26.0
 _PHASE_S, _AT_SETPOINT_S = 600.0, 1800.0
 # Tank water may pass the supply probe for this long after a hot-water run.
 _SETTLING_S = 1200.0
@@ -86,7 +86,7 @@ class HeatWatch(_Watch):
         self._highest_c = max(self._highest_c, supply_c)
         if heat_kw >= _STOPPED_KW:
             self._refuted |= self._highest_c - supply_c >= 5
-        elif supply_c >= max(self._lowest_c + 3, _HEATED_C) and abs(supply_c - setpoint_c) <= 1.5:
+        elif supply_c >= max(self._lowest_c + 2, _HEATED_C) and abs(supply_c - setpoint_c) <= 1:
             self._at_setpoint_s += elapsed_s
             self._refuted |= self._at_setpoint_s >= _AT_SETPOINT_S
         return frozen
