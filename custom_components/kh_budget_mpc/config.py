@@ -13,6 +13,7 @@ from .comfort.settings import LIVE_KEYS
 from .control.settings import (
     PRESETS,
     HeatPumpSettings,
+    HeatSource,
     Objective,
     Settings,
     Tuning,
@@ -107,6 +108,14 @@ class Config:
         """Whether zones can be heated apart, which takes a valve in every one."""
         return bool(self.zones) and all(zone.valve_entity for zone in self.zones)
 
+    @property
+    def heat_source(self) -> HeatSource:
+        """The best that the chosen sensors allow."""
+        if self.entity(const.CONF_HEAT_ENTITY) or self.entity(const.CONF_FLOW_ENTITY):
+            return HeatSource.METER
+        has_power = self.entity(const.CONF_POWER_ENTITY)
+        return HeatSource.POWER if has_power else HeatSource.FLOW_TEMPERATURE
+
     def needs_reload(self, new: Config) -> bool:
         """Whether `new` differs in more than what a running controller can take over."""
         return self._fixed_part() != new._fixed_part()
@@ -127,6 +136,7 @@ class Config:
             heat_max_kw=self.options.get(const.CONF_HEAT_MAX),
             heat_min_kw=self.options.get(const.CONF_HEAT_MIN),
             has_valves=self.has_valves,
+            heat_source=self.heat_source,
             valve_travel_s=float(self.options[const.CONF_VALVE_TRAVEL]),
             valve_min_on_s=float(self.options[const.CONF_VALVE_MIN_ON]),
         )

@@ -248,9 +248,14 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         reading = pump.read(active=self._choices.mode is Mode.ACTIVE)
         forecast_c = self._forecaster.weather.outdoor_c(time_s)
         sample = self._sensors.read(
-            time_s, reading.activity, pump.sets_flow, pump.get_state, forecast_c
+            time_s,
+            reading.activity,
+            pump.sets_flow,
+            pump.get_state,
+            forecast_c,
+            reading.backup_heater,
         )
-        sample.backup_heater = reading.backup_heater
+        sample.offset = reading.offset
         sample.setpoint_c = reading.setpoint_c
         sample.heat_pump_ok = reading.ok
         sample.valve_open = reading.valve_open

@@ -24,6 +24,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .comfort.budget_units import settled_share
 from .control.results import Intent, ModelReport, Reason, Status, ZoneReport
+from .control.settings import HeatSource
 from .control.signals import Mode
 from .control.units import STEPS_PER_DAY
 from .coordinator import KhBudgetConfigEntry
@@ -51,6 +52,8 @@ class ControllerSensorDescription(SensorEntityDescription):
 
     value_fn: Callable[[Snapshot], float | str | None]
     shows_forecast: bool = False
+    # True for a figure that is only as good as the heat reading.
+    rests_on_heat: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +128,11 @@ CONTROLLER_SENSORS = (
         shows_forecast=True,
     ),
     ControllerSensorDescription(
-        key="target_heat", value_fn=lambda data: data.target_heat_kw, shows_forecast=True, **_POWER
+        key="target_heat",
+        value_fn=lambda data: data.target_heat_kw,
+        shows_forecast=True,
+        rests_on_heat=True,
+        **_POWER,
     ),
     ControllerSensorDescription(
         key="supply_setpoint", value_fn=lambda data: data.setpoint_c, **_TEMPERATURE
@@ -165,6 +172,7 @@ CONTROLLER_SENSORS = (
         key="heat_loss",
         entity_category=EntityCategory.DIAGNOSTIC,
         value_fn=_model(lambda model: model.heat_loss_w_per_k),
+        rests_on_heat=True,
         **_measure("W/K", 0),
     ),
     ControllerSensorDescription(
@@ -290,6 +298,13 @@ class KhBudgetControllerSensor(KhBudgetEntity, KhBudgetSensor):
         """The value in the latest snapshot."""
         value = self.entity_description.value_fn(self.coordinator.data)
         return str(value) if isinstance(value, str) else self._rounded(value)
+
+    @property
+    def extra_state_attributes(self) -> dict[str, Any] | None:
+        """Without a heat meter, what the figure is estimated from."""
+        source = self.coordinator.config.heat_source
+        estimated = self.entity_description.rests_on_heat and source is not HeatSource.METER
+        return {"estimated": True, "estimated_from": source.value} if estimated else None
 
     @property
     def attribution(self) -> str | None:

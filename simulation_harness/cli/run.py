@@ -52,6 +52,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("climate", "the weather of the energyplus case (default: mild)")
     add("no_defrosts", "the energyplus case's heat pump never frosts", action="store_true")
     add("lowest_flow", "the controller's lowest flow temperature in °C", type=float, metavar="C")
+    add("lever", "what we write: the flow, a curve offset of ±10 K, or a minimum flow")
+    add(
+        "max_writes",
+        "the most writes in any 24 hours (default: 96 of the flow, else 16)",
+        type=int,
+        metavar="N",
+    )
+    add("no_heat_meter", "estimate the heat from the electric power", action="store_true")
+    add("no_power_meter", "with that, estimate it from the flow alone", action="store_true")
     add("prohibit", "let the controller use a stop that fails safe", action="store_true")
     add("shadow", "only watch, and report what we would have cost", action="store_true")
     add("hot_water", "a stratified tank, and who heats it (default: the unit, in fixed runs)")

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from custom_components.kh_budget_mpc.control.money.accountant import Accountant
-from custom_components.kh_budget_mpc.control.results import Command, Decision
+from custom_components.kh_budget_mpc.control.results import Decision
 from custom_components.kh_budget_mpc.control.signals import Mode, Outlook
 from custom_components.kh_budget_mpc.control.supervisor import Supervisor
 from custom_components.kh_budget_mpc.control.units import step_start_s
 
-from .heat_pump import FlowMode
+from .lever import Controls
 from .scoring import STEP_MIN, Stance, step_prices
 from .site import UPPER_C, Site
 from .whole_bill import BillWiring
@@ -50,6 +50,7 @@ class ClosedLoop:
         steps: int,
         tariff: str,
         bill: BillWiring | None = None,
+        controls: Controls | None = None,
     ) -> None:
         """`steps` is the planning horizon."""
         self._site = site
@@ -57,10 +58,14 @@ class ClosedLoop:
         self._horizon_steps = steps
         self._tariff = tariff
         self._bill = bill
-        self._found_setpoint_c = site.heat_pump.setpoint_c
-        self.writes = 0
+        self._controls = controls or Controls(site)
         self.mode = Mode.ACTIVE
         self.accountant = Accountant()
+
+    @property
+    def writes(self) -> int:
+        """How often the lever has been moved."""
+        return self._controls.writes
 
     def run_step(self) -> Stance:
         """One quarter hour."""
@@ -68,13 +73,13 @@ class ClosedLoop:
         decision = None
         for _ in range(STEP_MIN):
             outlook = self._outlook() if supervisor.plan_due(site.time_s) else None
-            sample = site.sample()
+            sample = self._controls.sample()
             if outlook and self._bill:
                 outlook = self._bill.tell(outlook)
             tick = supervisor.tick(sample, self.mode, outlook)
             self.accountant.observe(sample, self.mode, tick, outlook, supervisor.controller)
             decision = tick.decision or decision
-            self._apply(tick.command)
+            self._controls.apply(tick.command)
             if self._bill:
                 self._bill.apply(tick.hot_water)
             site.step()
@@ -94,11 +99,3 @@ class ClosedLoop:
             upper_c=np.full((steps + 1, 1), UPPER_C),
             price_per_kwh=step_prices(site, self._tariff, start_s, steps),
         )
-
-    def _apply(self, command: Command | None) -> None:
-        heat_pump = self._site.heat_pump
-        setpoint_c = command.setpoint_c if command else self._found_setpoint_c
-        self.writes += setpoint_c != heat_pump.setpoint_c
-        heat_pump.setpoint_c = setpoint_c
-        heat_pump.mode = FlowMode.FLOW if command else FlowMode.CURVE
-        heat_pump.prohibit = bool(command and command.prohibit)

@@ -38,19 +38,27 @@ def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
     from simulation_harness.opponents.dad_dpc import controller_class
 
     from .closed_loop import ClosedLoop
+    from .lever import Controls, prepare
     from .whole_bill import BillWiring
 
     settings = controller_settings(options, site.house)
-    samples = [site.sample()]
+    controls = Controls(site, options)
+    samples = [controls.sample()]
     for _ in range(options.history_days * DAY_MIN):
         site.step()
-        samples.append(site.sample())
+        samples.append(controls.sample())
     supervisor = Supervisor(settings, controller_class=controller_class(options))
     records = aggregate(samples, settings)
     supervisor.seed(records)
+    prepare(site, options)
 
     loop = ClosedLoop(
-        site, supervisor, settings.tuning.horizon_steps, options.tariff, BillWiring(site, options)
+        site,
+        supervisor,
+        settings.tuning.horizon_steps,
+        options.tariff,
+        BillWiring(site, options),
+        controls,
     )
     if options.shadow:
         # Given the past, the books would also say what we would have saved before the episode.

@@ -8,7 +8,13 @@ from typing import Any
 
 from custom_components.kh_budget_mpc.control.measure.heat_estimate import HeatEstimate
 from custom_components.kh_budget_mpc.control.results import Command
-from custom_components.kh_budget_mpc.control.settings import HeatSource, Lever, OffsetRange
+from custom_components.kh_budget_mpc.control.settings import (
+    CURVE_WRITES_PER_DAY,
+    HeatPumpSettings,
+    HeatSource,
+    Lever,
+    OffsetRange,
+)
 from custom_components.kh_budget_mpc.control.signals import Sample
 from simulation_harness.episodes.options import RunOptions
 
@@ -35,9 +41,14 @@ def heat_source_of(options: RunOptions) -> HeatSource:
 
 def lever_settings(options: RunOptions) -> dict[str, Any]:
     """The heat pump's settings that follow from those flags."""
-    writes = {} if options.max_writes is None else {"max_writes_per_day": options.max_writes}
-    source = heat_source_of(options)
-    return {"lever": lever_of(options), "offsets": OFFSETS, "heat_source": source, **writes}
+    lever = lever_of(options)
+    usual = HeatPumpSettings.max_writes_per_day if lever is Lever.FLOW else CURVE_WRITES_PER_DAY
+    return {
+        "lever": lever,
+        "offsets": OFFSETS,
+        "heat_source": heat_source_of(options),
+        "max_writes_per_day": options.max_writes or usual,
+    }
 
 
 def prepare(site: Site, options: RunOptions) -> None:

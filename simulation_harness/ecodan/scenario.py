@@ -18,6 +18,7 @@ from simulation_harness.outside.climate import load_climate
 
 from .heat_pump import SUPPLY_MIN_C
 from .house import House, load_house
+from .lever import lever_settings
 from .site import EPOCH_S, Site
 from .whole_bill import fit_out, tank_settings
 
@@ -69,6 +70,7 @@ def controller_settings(options: RunOptions, house: House) -> Settings:
     )
     heat_pump = HeatPumpSettings(
         **lowest_flow(options),
+        **lever_settings(options),
         supply_max_c=house.supply_max_c,
         heat_max_kw=house.heat_pump_max_kw if options.preset == "paper" else None,
         may_prohibit=options.prohibit,

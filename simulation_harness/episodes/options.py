@@ -31,6 +31,7 @@ CHOICES = {
     "predictor": ("arx", "deepc", "rc", "nnarx"),
     "objective": ("heat", "electricity", "cost"),
     "tariff": ("flat", "three-rate", "spot"),
+    "lever": ("flow", "offset", "min-flow"),
     "hot_water": ("unit", "timer", "planned"),
     "tapping": ("M", "L"),
     "period": ("peak_heat_day", "typical_heat_day"),
@@ -53,6 +54,9 @@ _CASES_OF_FLAG = {
     "prohibit": HOUSE_CASES,
     "shadow": HOUSE_CASES,
     "lowest_flow": HOUSE_CASES,
+    "lever": HOUSE_CASES,
+    "max_writes": HOUSE_CASES,
+    "no_heat_meter": HOUSE_CASES,
     "hot_water": HOUSE_CASES,
     "pv_kwp": HOUSE_CASES,
     "battery_kwh": HOUSE_CASES,
@@ -92,6 +96,10 @@ class RunOptions:
     prohibit: bool = False
     shadow: bool = False
     lowest_flow: float | None = None
+    lever: str = "flow"
+    max_writes: int | None = None
+    no_heat_meter: bool = False
+    no_power_meter: bool = False
     hot_water: str | None = None
     tapping: str | None = None
     tank_target: float | None = None
@@ -112,6 +120,7 @@ class RunOptions:
         self._check_shadow()
         self._check_sources()
         self._check_whole_bill()
+        self._check_lever()
 
     @property
     def zones(self) -> int:
@@ -207,6 +216,7 @@ class RunOptions:
             ),
             ("--history-days", self.history_days, 0, MAX_HISTORY_DAYS),
             ("--lowest-flow", self.lowest_flow, 20, 35),
+            ("--max-writes", self.max_writes, 4, 1440),
             ("--tank-target", self.tank_target, 42, 55),
             ("--pv-kwp", self.pv_kwp, 0, 100),
             ("--battery-kwh", self.battery_kwh, 0, 200),
@@ -241,6 +251,16 @@ class RunOptions:
             )
         if self.via_home_assistant and self.predictor == "nnarx":
             raise InputError("--via-home-assistant runs the integration, which offers no nnarx")
+
+    def _check_lever(self) -> None:
+        if self.no_power_meter and not self.no_heat_meter:
+            raise InputError("--no-power-meter needs --no-heat-meter")
+        if (
+            self.lever != "flow" or self.max_writes or self.no_heat_meter
+        ) and not self.uses_planner:
+            raise InputError(
+                f"--lever, --max-writes and --no-heat-meter need a planner, not {self.controller}"
+            )
 
     def _check_whole_bill(self) -> None:
         if self.hot_water is None and (self.tapping or self.tank_target):

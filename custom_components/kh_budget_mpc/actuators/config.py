@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..control.settings import Lever
+from ..control.settings import CURVE_WRITES_PER_DAY, Lever
 from ..profiles import Profile, keys, profile_of
 from ..profiles.activity import ActivityDecoder
 
@@ -48,7 +48,12 @@ class HeatPumpConfig:
         interval_s = float(
             options.get(keys.CONF_MIN_WRITE_INTERVAL) or profile.min_write_interval_s
         )
-        max_writes = int(options.get(keys.CONF_MAX_WRITES) or profile.max_writes_per_day)
+        lever = profile.lever(options.get(keys.CONF_LEVER))
+        # The other levers leave the unit on its curve, so neither its mode nor valves are ours.
+        sets_flow = lever is Lever.FLOW
+        known = sets_flow or profile.limits_writes
+        usual_writes = profile.max_writes_per_day if known else CURVE_WRITES_PER_DAY
+        max_writes = int(options.get(keys.CONF_MAX_WRITES) or usual_writes)
         if profile.limits_writes:
             interval_s = max(interval_s, profile.min_write_interval_s)
             max_writes = min(max_writes, profile.max_writes_per_day)
@@ -59,19 +64,21 @@ class HeatPumpConfig:
             activity=ActivityDecoder.from_options(options),
             setpoint_entity=options[keys.CONF_SETPOINT],
             readback_entity=options.get(keys.CONF_READBACK) or None,
-            mode_entity=options.get(keys.CONF_MODE_SELECT) or None,
+            mode_entity=(sets_flow and options.get(keys.CONF_MODE_SELECT)) or None,
             flow_option=options.get(keys.CONF_FLOW_OPTION) or None,
             prohibit_entity=prohibit,
             server_control_entity=options.get(keys.CONF_SERVER_CONTROL) or None,
             allow_prohibit=bool(
                 options.get(keys.CONF_ALLOW_PROHIBIT) and prohibit and profile.can_prohibit
             ),
-            valve_entities=tuple(valve for valve in valves if valve) if all(valves) else (),
+            valve_entities=tuple(valve for valve in valves if valve)
+            if sets_flow and all(valves)
+            else (),
             supply_min_c=supply_min_c,
             supply_max_c=supply_max_c,
             keep_alive_s=keep_alive_s if profile.can_keep_alive else 0.0,
             min_write_interval_s=interval_s,
             max_writes_per_day=max_writes,
             allow_room_stop=bool(options.get(keys.CONF_ALLOW_ROOM_STOP)),
-            lever=profile.lever(options.get(keys.CONF_LEVER)),
+            lever=lever,
         )

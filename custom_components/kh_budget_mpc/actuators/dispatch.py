@@ -62,6 +62,7 @@ class Dispatch:
             self.pump.settings(),
             heat_max_kw=chosen.heat_max_kw,
             heat_min_kw=chosen.heat_min_kw,
+            heat_source=chosen.heat_source,
             valve_travel_s=chosen.valve_travel_s,
             valve_min_on_s=chosen.valve_min_on_s,
         )

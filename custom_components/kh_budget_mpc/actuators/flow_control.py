@@ -14,7 +14,8 @@ from .config import HeatPumpConfig
 from .hand_back import HandBack
 from .keeper import Keeper
 from .knobs import Selector
-from .restore_record import Role
+from .offset import Offset
+from .restore_record import Role, lever_role
 from .setpoint import Setpoint
 from .timing import JITTER_S, MINUTE_S
 
@@ -28,7 +29,9 @@ class FlowControl:
 
     def __init__(self, hass: HomeAssistant, config: HeatPumpConfig, hand_back: HandBack) -> None:
         timing = (config.profile.confirm_s, config.profile.failure_pause_s)
-        self.setpoint = Setpoint(hass, config, config.setpoint_entity)
+        self._role = lever_role(config)
+        kind = Offset if self._role is Role.OFFSET else Setpoint
+        self.setpoint = kind(hass, config, config.setpoint_entity)
         self.selector = Selector(hass, config.mode_entity) if config.mode_entity else None
         self._setpoint = Keeper(self.setpoint, *timing)
         self._mode = Keeper(self.selector, *timing) if self.selector else None
@@ -78,6 +81,12 @@ class FlowControl:
         if self.selector and self.selector.value is None:
             return self.selector.entity_id
         hidden = self.setpoint.state is None and self.in_flow_mode
+        # An offset that we cannot read could not be given back as it was.
+        hidden |= (
+            self._role is Role.OFFSET
+            and bool(self.setpoint.limits_c)
+            and self.setpoint.value is None
+        )
         return self.setpoint.entity_id if hidden or self.setpoint.scale is None else None
 
     @property
@@ -114,7 +123,7 @@ class FlowControl:
         if not in_flow_mode or self.setpoint.state is None or value_c is None:
             self._setpoint.let_go()
             return
-        stored = await self._hand_back.async_borrow((Role.SETPOINT, self.setpoint))
+        stored = await self._hand_back.async_borrow((self._role, self.setpoint))
         if not stored and not urgent:
             return
         if not self._setpoint.needs(value_c):

@@ -12,7 +12,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.event import async_track_time_interval
 
 from ..control.results import Command
-from ..control.settings import HeatPumpSettings
+from ..control.settings import HeatPumpSettings, Lever, OffsetRange
 from ..control.signals import Activity
 from ..health.problems import Problem
 from ..profiles.base import Companion
@@ -23,6 +23,7 @@ from .config import HeatPumpConfig
 from .flow_control import FlowControl
 from .hand_back import HandBack
 from .keeper import Keeper
+from .offset import Offset
 from .restore_record import Role
 from .stops import Means, Stops
 from .timing import HOUR_S, MINUTE_S, Pause, Spell, Stopwatch
@@ -49,6 +50,7 @@ class Reading:
     ok: bool
     valve_open: tuple[bool, ...]
     backup_heater: bool = False
+    offset: float = nan
 
 
 class HeatPump:
@@ -90,8 +92,11 @@ class HeatPump:
     def settings(self) -> HeatPumpSettings:
         """The user's limits, narrowed to what the entity and the profile allow now."""
         config, setpoint = self._config, self._flow.setpoint
-        limits_c = setpoint.limits_c or (config.supply_min_c, config.supply_max_c)
-        scale, means = setpoint.scale, self._stops.means(self._now_s())
+        limits_c, scale, offsets = setpoint.limits_c, setpoint.scale, OffsetRange()
+        if isinstance(setpoint, Offset):
+            limits_c, scale, offsets = None, None, setpoint.range
+        limits_c = limits_c or (config.supply_min_c, config.supply_max_c)
+        means = self._stops.means(self._now_s())
         self._promised_safe_stop = self._stops.fails_safe(means)
         return HeatPumpSettings(
             supply_min_c=limits_c[0],
@@ -103,6 +108,8 @@ class HeatPump:
             may_prohibit=means is not Means.IDLE_SETPOINT,
             stop_fails_safe=self._promised_safe_stop,
             has_valves=bool(config.valve_entities),
+            lever=config.lever,
+            offsets=offsets,
         )
 
     @property
@@ -118,7 +125,7 @@ class HeatPump:
     @property
     def sets_flow(self) -> bool:
         """Whether the setpoint on display is ours, so that the water should follow it."""
-        return self.in_control and self._resting_at_c is None
+        return self.in_control and self._resting_at_c is None and self._config.lever is Lever.FLOW
 
     def read(self, active: bool = True) -> Reading:
         """Look at the entities, and judge our earlier writes. `active` is false in shadow mode."""
@@ -132,9 +139,11 @@ class HeatPump:
             self._flow.hold(now_s)
         self._stops.prohibit.watch_timers(self._activity, now_s)
         flows = self._flow.in_flow_mode and not self._bridge.offline
-        setpoint_c = self._flow.setpoint.value if flows else self._resting_at_c
+        value = self._flow.setpoint.value if flows else self._resting_at_c
+        shown, is_offset = nan if value is None else value, self._config.lever is Lever.OFFSET
         return Reading(
-            setpoint_c=nan if setpoint_c is None else setpoint_c,
+            setpoint_c=nan if is_offset else shown,
+            offset=shown if is_offset else nan,
             activity=self._activity,
             ok=self._is_ok(now_s),
             valve_open=self._valves.read(),
@@ -283,7 +292,9 @@ class HeatPump:
         if not resting and not self._unreachable:
             blocked = self._valves.all_shut and not command.urgent
             setpoint_c = idle_c if blocked else command.setpoint_c
-            await self._flow.async_apply(setpoint_c, command.urgent, now_s)
+            value = command.offset if self._config.lever is Lever.OFFSET else setpoint_c
+            if value is not None:
+                await self._flow.async_apply(value, command.urgent, now_s)
         await self._stops.async_after_flow(means, now_s)
         # A write that the budget has held back leaves the unit heating, whatever was commanded.
         idling = self._flow.in_flow_mode and self._flow.setpoint.holds(idle_c)

@@ -12,6 +12,7 @@ from homeassistant.core import HomeAssistant
 from ..control.units import DAY_S
 from .config import HeatPumpConfig
 from .knobs import Dial, Knob, Selector, Switch
+from .offset import Offset
 from .restore_record import Item, Role
 from .setpoint import Setpoint
 from .timing import HOUR_S, JITTER_S, MINUTE_S, Spell
@@ -47,6 +48,8 @@ class Loan:
         knob: Knob[Any]
         if item.role is Role.SETPOINT:
             knob = Setpoint(hass, config, item.entity_id, item.registry_id)
+        elif item.role is Role.OFFSET:
+            knob = Offset(hass, config, item.entity_id, item.registry_id)
         elif item.role is Role.MODE:
             knob = Selector(hass, item.entity_id, item.registry_id)
         elif item.role in (Role.ROOM_TARGET, Role.LEASE):
@@ -59,6 +62,9 @@ class Loan:
     def target(self) -> Any:
         """The value to write, if there is one that can be."""
         item, knob, config = self.item, self.knob, self.config
+        if isinstance(knob, Offset):
+            # In a mode in which the entity is no offset, this would be taken for a temperature.
+            return (item.value or 0.0) if knob.limits_c else None
         if isinstance(knob, Setpoint) and (scale := knob.scale) and scale.is_offset:
             # An earlier release took a curve offset for a flow setpoint, and moved it.
             fits = item.value is not None and scale.min_c <= float(item.value) <= scale.max_c
@@ -91,7 +97,7 @@ class Loan:
     def taken_over(self) -> bool:
         """Whether another writer has moved the setpoint since our attempt."""
         knob, value_c = self.knob, self.knob.value
-        if not isinstance(knob, Setpoint) or not self.attempts:
+        if type(knob) is not Setpoint or not self.attempts:
             return False
         if value_c is None or self.before is None:
             return False
@@ -122,7 +128,7 @@ class Loan:
     def may_retry(self, now_s: float) -> bool:
         """Attempts never end, but they thin out."""
         profile = self.config.profile
-        slow = profile.cloud or self.item.role in (Role.SETPOINT, Role.ROOM_TARGET)
+        slow = profile.cloud or self.item.role in (Role.SETPOINT, Role.OFFSET, Role.ROOM_TARGET)
         wait_s = profile.confirm_s * 2 ** min(max(self.attempts - 1, 0), 10)
         wait_s = min(wait_s, LONGEST_SLOW_RETRY_S if slow else LONGEST_RETRY_S)
         return bool(now_s - self.tried_s >= wait_s - JITTER_S)
@@ -133,6 +139,6 @@ class Loan:
         self.attempts += 1
         self.tried_s = now_s
         knob = self.knob
-        if isinstance(knob, Setpoint) and knob.scale and knob.scale.is_offset:
+        if type(knob) is Setpoint and knob.scale and knob.scale.is_offset:
             knob = Dial(knob.hass, knob.entity_id)
         await knob.async_set(self.target)

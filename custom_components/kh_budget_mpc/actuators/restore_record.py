@@ -8,6 +8,7 @@ from typing import Any
 
 from homeassistant.core import valid_entity_id
 
+from ..control.settings import Lever
 from .config import HeatPumpConfig
 from .knobs import Knob, Selector
 
@@ -20,6 +21,7 @@ class Role(StrEnum):
     VALVE = "valve"
     ROOM_TARGET = "room_target"
     SETPOINT = "setpoint"
+    OFFSET = "offset"
     MODE = "mode"
     LEASE = "lease"
 
@@ -27,6 +29,7 @@ class Role(StrEnum):
 _KINDS = {
     Role.ROOM_TARGET: int | float,
     Role.SETPOINT: int | float | None,
+    Role.OFFSET: int | float | None,
     Role.MODE: str | None,
     Role.LEASE: int | float,
 }
@@ -69,6 +72,11 @@ def from_dict(data: dict[str, Any]) -> list[Item]:
     return [Item(**{**item, "role": Role(item["role"])}) for item in data["items"]]
 
 
+def lever_role(config: HeatPumpConfig) -> Role:
+    """The role of the entity that steers the heat."""
+    return Role.OFFSET if config.lever is Lever.OFFSET else Role.SETPOINT
+
+
 def as_found(role: Role, knob: Knob[Any], config: HeatPumpConfig) -> Item:
     """How an entity is set now."""
     # Whatever they were, heat must be able to flow when we are gone.
@@ -92,7 +100,7 @@ def safe_guess(config: HeatPumpConfig, room_target: str | None = None) -> list[I
         (Role.SERVER_CONTROL, config.server_control_entity if prohibits else None, False),
         *((Role.VALVE, valve, True) for valve in config.valve_entities),
         (Role.ROOM_TARGET, room_target if config.allow_room_stop else None, _USUAL_ROOM_C),
-        (Role.SETPOINT, config.setpoint_entity, None),
+        (lever_role(config), config.setpoint_entity, None),
         (Role.MODE, config.mode_entity, None),
     ]
     return [Item(role=role, entity_id=ref, value=value) for role, ref, value in wanted if ref]

@@ -14,6 +14,8 @@ AIRED_SAFETY_C = 7.0
 SURFACE_FLOOR_WEIGHT = 9 / 35
 # Following a plan by the minute takes 30 to 60 writes on a winter's day.
 _FEW_WRITES = 36
+# A unit keeps its curve's settings in memory that wears. This is 100,000 writes in 17 years.
+CURVE_WRITES_PER_DAY = 16
 
 
 class Objective(StrEnum):

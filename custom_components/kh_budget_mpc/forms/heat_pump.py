@@ -10,7 +10,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorMode
 
 from ..const import CONF_SUPPLY_MAX, CONF_SUPPLY_MIN, CONF_VALVE_ENTITY, OPTION_DEFAULTS
-from ..profiles import PROFILES, keys
+from ..control.settings import Lever
+from ..profiles import PROFILES, keys, lever_of
 from ..profiles.validation import MODE_DOMAINS, SETPOINT_DOMAINS, SWITCH_DOMAINS, validate
 from .entity_fields import TEMPERATURE, Entity, domains
 from .fields import Choice, Field, Number, Temperature, Text, Toggle
@@ -97,6 +98,8 @@ async def _check(draft: Draft) -> Errors:
         return {keys.CONF_SETPOINT: "setpoint_in_use"}
     zones = draft.entry.subentries.values() if draft.entry else ()
     valves = {zone.data.get(CONF_VALVE_ENTITY) for zone in zones}
+    if any(valves) and lever_of(draft.options) is not Lever.FLOW:
+        return {keys.CONF_LEVER: "valves_need_flow"}
     for key in (keys.CONF_PROHIBIT, keys.CONF_SERVER_CONTROL):
         if key in draft.options and draft.options[key] in valves:
             return {key: "entity_used_twice"}
@@ -126,6 +129,7 @@ FORM = Form(
             required=True,
             options=tuple(PROFILES),
         ),
+        Choice(keys.CONF_LEVER, options=tuple(lever.value for lever in Lever)),
         Entity(keys.CONF_SETPOINT, required=True, kind=domains(*SETPOINT_DOMAINS)),
         Entity(keys.CONF_MODE_SELECT, kind=domains(*MODE_DOMAINS)),
     ),

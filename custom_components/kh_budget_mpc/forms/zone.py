@@ -6,7 +6,8 @@ from homeassistant.const import CONF_NAME
 from homeassistant.helpers.selector import SelectSelectorMode
 
 from .. import const
-from ..profiles import keys
+from ..control.settings import Lever
+from ..profiles import keys, lever_of
 from ..profiles.validation import VALVE_DOMAINS, validate_valve
 from . import entity_fields as kinds
 from .entity_fields import Entity
@@ -37,6 +38,8 @@ async def _check(draft: Draft) -> Errors:
         in_use += [draft.options.get(key) for key in (keys.CONF_PROHIBIT, keys.CONF_SERVER_CONTROL)]
         if refusal := validate_valve(draft.hass, valve, in_use):
             errors[const.CONF_VALVE_ENTITY] = refusal
+        elif lever_of(draft.options) is not Lever.FLOW:
+            errors[const.CONF_VALVE_ENTITY] = "valves_need_flow"
     return errors
 
 

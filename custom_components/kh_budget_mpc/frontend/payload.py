@@ -18,6 +18,7 @@ from ..const import CONF_SAFETY_TEMPERATURE, DOMAIN
 from ..control.results import Reason, ZoneReport
 from ..control.signals import Outlook
 from ..control.units import STEP_S
+from ..profiles import lever_of
 from ..runtime.readiness import Check
 from ..runtime.snapshot import Snapshot
 from ..store.timeline import STEP_COLUMNS, ZONE_COLUMNS, PastZone
@@ -59,6 +60,8 @@ def summary(
         "hours_left": decision and _number(decision.model.hours_left),
         "comfort_c": _number(data.comfort_c[data.zone_ids.index(zone.zone_id)]),
         "heat_kw": _number(data.sample.heat_kw),
+        "heat_source": config.heat_source,
+        "lever": lever_of(config.options),
         "activity": data.sample.activity,
         "target_heat_kw": _number(data.target_heat_kw),
         "setpoint_c": _number(data.setpoint_c),

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ..control.settings import Lever
 from . import esphome_cn105, f1p_mqtt, generic, melcloud, procon_modbus
 from .base import Profile
-from .keys import CONF_PROFILE
+from .keys import CONF_LEVER, CONF_PROFILE
 
 PROFILES: dict[str, Profile] = {
     profile.key: profile
@@ -26,4 +27,9 @@ def profile_of(options: Mapping[str, Any]) -> Profile:
     return PROFILES.get(options.get(CONF_PROFILE, ""), generic.PROFILE)
 
 
-__all__ = ["PROFILES", "Profile", "profile_of"]
+def lever_of(options: Mapping[str, Any]) -> Lever:
+    """What an entry's setpoint entity does to the flow temperature."""
+    return profile_of(options).lever(options.get(CONF_LEVER))
+
+
+__all__ = ["PROFILES", "Profile", "lever_of", "profile_of"]

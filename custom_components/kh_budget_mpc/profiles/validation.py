@@ -12,9 +12,11 @@ from homeassistant.core import HomeAssistant, callback, split_entity_id
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from . import PROFILES, keys, profile_of
+from ..control.settings import Lever
+from . import PROFILES, generic, keys, lever_of, profile_of
 from .base import Companion, Match, Profile
 from .matching import find
+from .offset_scale import offset_scale
 from .reach import Reach
 from .scale import Scale, is_temperature
 
@@ -55,7 +57,10 @@ def validate(
     setpoint = options.get(keys.CONF_SETPOINT)
     if not setpoint:
         return {keys.CONF_SETPOINT: "setpoint_required"}
-    errors[keys.CONF_SETPOINT] = setpoint_error(hass, setpoint) or _fit_error(
+    lever = lever_of(options)
+    if options.get(keys.CONF_LEVER, lever) != lever:
+        return {keys.CONF_LEVER: "lever_not_offered"}
+    errors[keys.CONF_SETPOINT] = setpoint_error(hass, setpoint, lever, profile) or _fit_error(
         hass, profile, options, supply_min_c, supply_max_c
     )
     for check in (
@@ -71,14 +76,24 @@ def validate(
 
 
 @callback
-def setpoint_error(hass: HomeAssistant, entity_id: str) -> str | None:
-    """Why an entity is no flow setpoint, if it is not."""
+def setpoint_error(
+    hass: HomeAssistant,
+    entity_id: str,
+    lever: Lever = Lever.FLOW,
+    profile: Profile = generic.PROFILE,
+) -> str | None:
+    """Why an entity is no flow setpoint, or not that other lever, if it is not."""
     if error := _entity_error(hass, entity_id, SETPOINT_DOMAINS):
         return error
     entry = er.async_get(hass).async_get(entity_id)
     if entry and entry.platform in PLATFORM_REFUSALS:
         return PLATFORM_REFUSALS[entry.platform]
-    if error := _look_alike_error(hass, entity_id, lambda profile: profile.not_a_setpoint):
+    error = _look_alike_error(hass, entity_id, lambda other: other.not_a_setpoint)
+    # A make's own lever is no flow setpoint either, and may be listed as none.
+    own = lever is not Lever.FLOW and entry is not None and entry.platform in profile.platforms
+    if own and entry and find(hass, [entry], profile.entities.get(keys.CONF_SETPOINT, ())):
+        error = None
+    if error and not (lever is Lever.OFFSET and error == "setpoint_is_offset"):
         return error
     state = hass.states.get(entity_id)
     assert state is not None
@@ -89,6 +104,10 @@ def setpoint_error(hass: HomeAssistant, entity_id: str) -> str | None:
         and not features & ClimateEntityFeature.TARGET_TEMPERATURE
     ):
         return "setpoint_has_no_target"
+    if lever is Lever.OFFSET:
+        scale = offset_scale(hass, state)
+        fits = scale.is_offset and scale.max_c > 0
+        return None if fits else "not_an_offset"
     if not is_temperature(state):
         return "setpoint_not_temperature"
     scale = Scale.of(hass, state)
@@ -139,6 +158,8 @@ def _fit_error(
     for cloud in (other for other in PROFILES.values() if other.cloud and other is not profile):
         if entry and entry.platform in cloud.platforms:
             return "setpoint_needs_cloud_profile"
+    if lever_of(options) is Lever.OFFSET:
+        return None
     state = hass.states.get(entity_id)
     assert state is not None
     scale = Scale.of(hass, state)
@@ -160,6 +181,8 @@ def _readback_errors(
 def _mode_errors(
     hass: HomeAssistant, profile: Profile, options: Mapping[str, Any]
 ) -> dict[str, str]:
+    if lever_of(options) is not Lever.FLOW:
+        return {}  # The unit stays on its curve, and a selector is only read.
     selector = options.get(keys.CONF_MODE_SELECT)
     if not selector:
         # Without a selector, a setpoint that only exists in flow mode can never be reached.

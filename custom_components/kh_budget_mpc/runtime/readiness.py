@@ -13,7 +13,7 @@ from homeassistant.core import HomeAssistant
 
 from ..config import Config
 from ..const import CONF_SETPOINT_ENTITY
-from ..control.settings import HeatPumpSettings
+from ..control.settings import HeatPumpSettings, Lever
 from ..control.signals import Mode
 from ..health.problems import Problem
 from ..profiles.keys import CONF_MODE_SELECT
@@ -55,7 +55,7 @@ def readiness(
         return []
     return [
         _sensors(data, problems),
-        _flow_mode(config, problems),
+        _flow_mode(config, problems, pump.lever),
         _rival(hass, config, problems, bridge_rivals),
         _model(data),
         _prices(config, data, problems),
@@ -76,10 +76,12 @@ def _sensors(data: Snapshot, problems: Sequence[Problem]) -> Check:
     return Check("sensors", "ok", "plausible")
 
 
-def _flow_mode(config: Config, problems: Sequence[Problem]) -> Check:
+def _flow_mode(config: Config, problems: Sequence[Problem], lever: Lever) -> Check:
     for key in _FLOW_PROBLEMS:
         if found := [problem for problem in problems if problem.key == key]:
             return Check("flow_mode", "warning", key, _entities(found))
+    if lever is not Lever.FLOW:
+        return Check("flow_mode", "note", lever.value)
     if not (mode_entity := config.entity(CONF_MODE_SELECT)):
         return Check("flow_mode", "note", "unchecked")
     return Check("flow_mode", "ok", "found", (mode_entity,))
@@ -130,4 +132,6 @@ def _hub_dies(pump: HeatPumpSettings) -> Check:
         return Check("hub_dies", "ok", "heats_on")
     if pump.may_prohibit:
         return Check("hub_dies", "warning", "stays_stopped")
+    if pump.lever is Lever.OFFSET:
+        return Check("hub_dies", "note", "last_offset")
     return Check("hub_dies", "note", "valves_stay" if pump.has_valves else "last_setpoint")

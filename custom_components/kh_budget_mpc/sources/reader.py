@@ -11,6 +11,7 @@ from homeassistant.const import UnitOfTemperature
 
 from .. import const
 from ..config import Config
+from ..control.measure.heat_estimate import HeatEstimate
 from ..control.signals import Activity, Sample
 from ..profiles.activity import ActivityDecoder
 from . import plausibility, units
@@ -55,6 +56,7 @@ class SampleReader:
         self._valves = [z.valve_entity or "" for z in config.zones] if config.has_valves else []
         self._valve_open = (True,) * len(self._valves)
         self._decoder = ActivityDecoder.from_options(config.options)
+        self._estimate = HeatEstimate(config.heat_source)
         self._defrost_hold = DefrostHold()
         self.grid = GridSignals(config)
         self._read_s = nan
@@ -89,6 +91,7 @@ class SampleReader:
         nodes: Mapping[str, Node] | None = None,
         in_control: bool = False,
         forecast_c: float = nan,
+        backup_heater: bool = False,
     ) -> Sample:
         """Read every entity. `nodes` is what the radio networks know, by entity id."""
         elapsed_s = time_s - self._read_s
@@ -115,7 +118,7 @@ class SampleReader:
             air_c = [t.checked(read_c(t), floor_c, elapsed_s) for t in room]
             rooms_c.append(room_mean_c(room, air_c, elapsed_s))
             floors_c.append(floor.checked(floor_c, rooms_c[-1], elapsed_s) if floor else nan)
-        return Sample(
+        sample = Sample(
             time_s=time_s,
             room_c=tuple(rooms_c),
             floor_c=tuple(floors_c) if any(self._floors) else (),
@@ -132,7 +135,9 @@ class SampleReader:
             valve_open=self._read_valves(get_state),
             locked_out=self.grid.locked_out(get_state),
             power_limit_kw=self.grid.power_limit_kw(get_state),
+            backup_heater=backup_heater,
         )
+        return self._estimate.fill(sample, water.coarse_power_kw)
 
     def _read_valves(self, get_state: GetState) -> tuple[bool, ...]:
         """A silent valve has stayed as it was. Before it was fitted, its loop was open."""

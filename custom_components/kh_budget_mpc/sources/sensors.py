@@ -38,6 +38,7 @@ class Sensors:
         in_control: bool,
         get_state: GetState | None = None,
         forecast_c: float = nan,
+        backup_heater: bool = False,
     ) -> Sample:
         """This minute's sample. `get_state` stands in for the hub's states.
 
@@ -46,7 +47,13 @@ class Sensors:
         entity_ids = (t.channel.entity_id for t in self.reader.thermometers())
         nodes = {entity_id: self._node(entity_id) for entity_id in entity_ids}
         return self.reader.read(
-            time_s, get_state or self._hass.states.get, activity, nodes, in_control, forecast_c
+            time_s,
+            get_state or self._hass.states.get,
+            activity,
+            nodes,
+            in_control,
+            forecast_c,
+            backup_heater,
         )
 
     def _node(self, entity_id: str) -> Node:

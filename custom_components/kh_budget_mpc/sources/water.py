@@ -44,6 +44,8 @@ class Water:
     heat_kw: float
     power_kw: float
     heat_is_late: bool
+    # The electric power, where its meter is too slow or too coarse to steer by.
+    coarse_power_kw: float = nan
 
 
 class _Probe:
@@ -180,12 +182,13 @@ class WaterReader:
         meter_kw = heat_kw
         supply_c, heat_kw = self._without_frozen(supply_c, heat_kw, ours_c, heating, elapsed_s)
         from_flow_kw = self._from_flow_kw(flow_l_per_s, supply_c - return_c)
+        coarse_kw = power_kw if self._power and self._power.coarse else nan
         if self._power and self._power.whole_kw:
             # An error of half a kilowatt in one or two would make nonsense of the COP.
             power_kw = nan
         water = Water(supply_c, return_c, from_flow_kw, power_kw, heat_is_late=False)
         if self._heat is None:
-            return water
+            return replace(water, coarse_power_kw=coarse_kw)
         believed = self._audited(self._heat, meter_kw, water, elapsed_s if heating else 0.0)
         # A counter has to show that it is quick. One that moves once a day looks like no heat.
         doubtful = self._heat.coarse or (self._heat.meter.counting and not self._heat.meter.quick)

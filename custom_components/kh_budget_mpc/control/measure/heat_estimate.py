@@ -42,16 +42,20 @@ class HeatEstimate:
         self._outdoor_c = self._time_s = self._lagged_kw = nan
         self._compressor_kw = 0.0
 
-    def fill(self, sample: Sample) -> Sample:
-        """The sample, with the estimate as its heat. What it rests on may be missing: then NaN."""
+    def fill(self, sample: Sample, coarse_power_kw: float = nan) -> Sample:
+        """The sample, with the estimate as its heat. What it rests on may be missing: then NaN.
+
+        `coarse_power_kw` is the reading of a meter that is too slow or too coarse to steer by.
+        """
         if self._source is HeatSource.POWER:
-            sample.heat_kw = self._from_power_kw(sample)
+            sample.heat_is_late = isfinite(coarse_power_kw)
+            power_kw = coarse_power_kw if sample.heat_is_late else sample.power_kw
+            sample.heat_kw = self._from_power_kw(sample, power_kw)
         elif self._source is HeatSource.FLOW_TEMPERATURE:
             sample.heat_kw, sample.heat_is_late = self._from_flow_kw(sample), True
         return sample
 
-    def _from_power_kw(self, sample: Sample) -> float:
-        power_kw = sample.power_kw
+    def _from_power_kw(self, sample: Sample, power_kw: float) -> float:
         if isfinite(sample.outdoor_c):
             self._outdoor_c = sample.outdoor_c
         if power_kw < _RESTING_KW or sample.activity is Activity.DEFROST:

@@ -214,7 +214,9 @@ class MoveSteering(FlowSteering):
     def _outside_k(self, values: Array, flow_c: Array, idle_c: float) -> Array:
         """Where no position is within the limits, the nearest counts as within."""
         if self._lever is Lever.OFFSET:
-            beyond_k = np.maximum(idle_c - _CURVE_ERROR_K - flow_c, flow_c - self._limits.supply_max_c)
+            beyond_k = np.maximum(
+                idle_c - _CURVE_ERROR_K - flow_c, flow_c - self._limits.supply_max_c
+            )
         else:
             beyond_k = np.broadcast_to(self._setpoint.on_grid_c(idle_c) - values, flow_c.shape)
         beyond_k = np.maximum(beyond_k, 0.0)

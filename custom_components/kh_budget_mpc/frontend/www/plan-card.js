@@ -142,7 +142,7 @@ function figures(summary, locale) {
     ["target", shadow ? "would_heat" : "planned_heat", summary.target_heat_kw, "kW"],
     [
       "setpoint",
-      shadow ? "would_set" : "setpoint",
+      summary.lever === "offset" ? "planned_flow" : shadow ? "would_set" : "setpoint",
       converted(summary.setpoint_c, temperature),
       degrees,
     ],

@@ -35,11 +35,24 @@ export interface Summary {
   waiting: { reason: string; until_s: Value } | null;
   readiness: Check[];
   intent: string | null;
-  shortfall: "heat_pump_not_heating" | "heat_pump_too_small" | "supply_limit_too_low" | null;
+  shortfall:
+    | "heat_pump_not_heating"
+    | "heat_pump_too_small"
+    | "supply_limit_too_low"
+    | "output_limited"
+    | "heat_stopped_elsewhere"
+    | "heat_pump_not_following"
+    | "lock_out_flag_stuck"
+    | "too_few_writes"
+    | "curve_too_low"
+    | "curve_too_high"
+    | null;
   progress: Value;
   hours_left: Value;
   comfort_c: Value;
   heat_kw: Value;
+  heat_source: "meter" | "power" | "flow_temperature";
+  lever: "flow" | "offset" | "min_flow";
   activity: string;
   target_heat_kw: Value;
   setpoint_c: Value;

@@ -9,9 +9,10 @@ from ...units import STEP_H, STEPS_PER_DAY, Array
 from ..context import PlanContext
 from ..electricity import Flow
 
-# A resting unit starts only once its target is about 2 K above the water, and a running one stops
-# at about the water's temperature. In between, this is where heat begins on average.
-_STARTS_AT_K = 1.0
+# A resting unit starts once its target is this far above the water,
+_STARTS_AT_K = 2.2
+# and a running one carries on down to this.
+_STOPS_AT_K = 1.0
 # The emitter model's present error is the mean of its misses over about this long,
 _ERROR_MEMORY_H = 1.5
 # is only half believed on so little evidence, in steps,
@@ -35,25 +36,27 @@ class Emitters:
         self.k_per_kw = pump.fast_k_per_kw + np.diag(warming).clip(0.0)
         self._warming = np.tril(warming, -1)
         self.min_kw = pump.min_kw(limits)
+        self._running = bool(context.past.inputs[-1, 0] > self.min_kw / 2)
         self.max_kw = np.minimum(max(pump.max_kw(limits), self.min_kw), context.allowed_kw)
 
     def run(self, flow_c: Array) -> tuple[Array, Array]:
         """For K schedules of (N, K) targets: the heat, and the heat if the unit had no limits."""
         k_per_kw = self.k_per_kw[:, None]
         wanted_kw = (np.maximum(flow_c, 0.0) - self._unheated_c[:, None]) / k_per_kw
-        warming, starts_kw = self._warming / k_per_kw, (_STARTS_AT_K / self.k_per_kw).tolist()
-        heat_kw = np.empty_like(wanted_kw)
-        for step, most_kw in enumerate(self.max_kw.tolist()):
+        warming, heat_kw = self._warming / k_per_kw, np.empty_like(wanted_kw)
+        running = np.full(flow_c.shape[1], self._running)
+        for step, (most_kw, k) in enumerate(zip(self.max_kw, self.k_per_kw, strict=True)):
             now_kw = wanted_kw[step]
             now_kw -= warming[step, :step] @ heat_kw[:step]
-            np.multiply(np.minimum(now_kw, most_kw), now_kw > starts_kw[step], out=heat_kw[step])
+            running = (now_kw > _STARTS_AT_K / k) | (running & (now_kw > _STOPS_AT_K / k))
+            np.multiply(np.minimum(now_kw, most_kw), running, out=heat_kw[step])
         return heat_kw, wanted_kw
 
     def instead(self, heat_kw: Array, flow_c: Array) -> Array:
         """What each of (N, L) targets would give in its step, after the (N,) `heat_kw` before."""
         lead_k = np.maximum(flow_c - (self._unheated_c + self._warming @ heat_kw)[:, None], 0.0)
         given_kw = np.minimum(lead_k / self.k_per_kw[:, None], self.max_kw[:, None])
-        return np.asarray(given_kw * (lead_k > _STARTS_AT_K))
+        return np.asarray(given_kw * (lead_k > _STOPS_AT_K))
 
 
 def _error_k(context: PlanContext) -> float:

@@ -34,6 +34,26 @@ export const de = {
   heat_pump_not_heating: "Die Wärmepumpe heizt trotz Anforderung nicht",
   heat_pump_too_small: "Die Wärmepumpe läuft mit voller Leistung und kann das Budget nicht halten.",
   supply_limit_too_low: "Die höchste Vorlauftemperatur ist zu niedrig, um das Budget zu halten.",
+  heat_from_power:
+    "Ohne Wärmezähler wird die Wärme aus der elektrischen Leistung geschätzt, ebenso Wärmeverlust und Effizienz.",
+  heat_from_flow_temperature:
+    "Die Wärme wird allein aus der Vorlauftemperatur geschätzt. Angaben in kW, kWh und Geld können um den Faktor zwei daneben liegen.",
+  planned_flow: "Geplanter Vorlauf",
+  too_few_writes: "Es gibt zu wenige Schreibvorgänge am Tag, um das Budget zu halten.",
+  curve_too_low:
+    "Die Heizkurve ist selbst bei der höchsten Verschiebung zu niedrig, um das Budget zu halten.",
+  curve_too_high: "Die Heizkurve ist so hoch, dass sie ein Haus heizt, das warm genug ist.",
+  flow_mode_offset:
+    "Wir verschieben die Heizkurve der Wärmepumpe. Stelle sicher, dass sie auf dieser Kurve läuft.",
+  flow_mode_min_flow:
+    "Wir können den Vorlauf nur über die Heizkurve anheben. Senke die Kurve, wenn du auf Aktiv schaltest, und hebe sie wieder an, wenn du aufhörst.",
+  hub_dies_last_offset:
+    "Die Wärmepumpe behält unsere letzte Verschiebung, und ihre Kurve folgt weiter dem Wetter. Das Haus kann zu kühl oder zu warm sein, bis Home Assistant zurück ist.",
+  output_limited: "Ein Flüsterbetrieb oder eine Leistungsgrenze hält das Haus kalt.",
+  heat_stopped_elsewhere:
+    "Etwas anderes stoppt die Wärme, etwa ein Thermostat oder eine Zeitschaltung.",
+  heat_pump_not_following: "Die Wärme folgt nicht dem, was wir einstellen.",
+  lock_out_flag_stuck: "Die Sperre scheint zu hängen und wird ignoriert.",
   no_account: "Das Konto startet zur nächsten Viertelstunde",
   paused: "Das Budget ruht",
   paused_detail: "Unterkühlung gilt als entschuldigt, bis der Modus aktiv ist",

@@ -29,6 +29,24 @@ export const en = {
   heat_pump_not_heating: "The heat pump is not heating, although it is asked to",
   heat_pump_too_small: "The heat pump is at full output and cannot keep the budget.",
   supply_limit_too_low: "The highest flow temperature is too low to keep the budget.",
+  heat_from_power:
+    "Without a heat meter, the heat is estimated from the electric power. So are the heat loss and the efficiency.",
+  heat_from_flow_temperature:
+    "The heat is estimated from the flow temperature alone. Figures in kW, kWh and money can be out by a factor of two.",
+  planned_flow: "Planned flow",
+  too_few_writes: "There are too few writes a day to keep the budget.",
+  curve_too_low: "The weather curve is too low to keep the budget, even at the highest offset.",
+  curve_too_high: "The weather curve is so high that it heats a house that is warm enough.",
+  flow_mode_offset:
+    "We shift the heat pump’s own weather curve. Make sure that it runs on that curve.",
+  flow_mode_min_flow:
+    "We can only raise the flow above the weather curve. Lower that curve when you go active, and raise it again if you stop.",
+  hub_dies_last_offset:
+    "The heat pump keeps our last offset, and its curve still follows the weather. The house may be too cool or too warm until Home Assistant is back.",
+  output_limited: "A quiet mode or a power limit keeps the house cold.",
+  heat_stopped_elsewhere: "Something else stops the heat, such as a thermostat or a timer.",
+  heat_pump_not_following: "The heat does not follow what we set.",
+  lock_out_flag_stuck: "The lock-out seems stuck, and is ignored.",
   no_account: "The account opens at the next quarter hour",
   paused: "The budget is paused",
   paused_detail: "Discomfort is excused until the mode is active",

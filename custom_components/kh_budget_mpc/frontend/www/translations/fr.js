@@ -34,6 +34,24 @@ export const fr = {
   heat_pump_not_heating: "La pompe à chaleur ne chauffe pas malgré la demande",
   heat_pump_too_small: "La pompe à chaleur est à pleine puissance et ne peut pas tenir le budget.",
   supply_limit_too_low: "La température de départ maximale est trop basse pour tenir le budget.",
+  heat_from_power:
+    "Sans compteur de chaleur, la chaleur est estimée d’après la puissance électrique, tout comme les déperditions et le rendement.",
+  heat_from_flow_temperature:
+    "La chaleur est estimée d’après la seule température de départ. Les chiffres en kW, en kWh et en argent peuvent être faux d’un facteur deux.",
+  planned_flow: "Départ prévu",
+  too_few_writes: "Il y a trop peu d’écritures par jour pour tenir le budget.",
+  curve_too_low: "La loi d’eau est trop basse pour tenir le budget, même au décalage maximal.",
+  curve_too_high: "La loi d’eau est si haute qu’elle chauffe une maison déjà assez chaude.",
+  flow_mode_offset:
+    "Nous décalons la loi d’eau de la pompe à chaleur. Vérifiez qu’elle suit bien cette loi.",
+  flow_mode_min_flow:
+    "Nous ne pouvons que relever le départ au-dessus de la loi d’eau. Abaissez-la en passant en mode actif, et relevez-la si vous arrêtez.",
+  hub_dies_last_offset:
+    "La pompe à chaleur garde notre dernier décalage, et sa loi d’eau suit toujours la météo. La maison peut être trop fraîche ou trop chaude jusqu’au retour de Home Assistant.",
+  output_limited: "Un mode silencieux ou une limite de puissance laisse la maison froide.",
+  heat_stopped_elsewhere: "Autre chose coupe le chauffage, comme un thermostat ou une minuterie.",
+  heat_pump_not_following: "La chaleur ne suit pas ce que nous réglons.",
+  lock_out_flag_stuck: "Le blocage semble figé, et il est ignoré.",
   no_account: "Le compte s’ouvre au prochain quart d’heure",
   paused: "Le budget est en pause",
   paused_detail: "L’inconfort est excusé tant que le mode n’est pas actif",
