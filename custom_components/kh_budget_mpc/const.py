@@ -36,6 +36,7 @@ CONF_HEAT_ENTITY: Final = "heat_entity"
 CONF_POWER_ENTITY: Final = "power_entity"
 CONF_LOCK_OUT_ENTITY: Final = "lock_out_entity"
 CONF_POWER_LIMIT_ENTITY: Final = "power_limit_entity"
+CONF_POWER_LIMIT: Final = "power_limit_kw"
 CONF_FLUID_HEAT_CAPACITY: Final = "fluid_kj_per_l_k"
 
 # Options: weather and prices

@@ -45,6 +45,7 @@ FORM = Form(
             Entity(const.CONF_IRRADIANCE_ENTITY, kind=kinds.IRRADIANCE),
             Entity(const.CONF_LOCK_OUT_ENTITY, kind=_FLAG),
             Entity(const.CONF_POWER_LIMIT_ENTITY, kind=kinds.POWER),
+            Number(const.CONF_POWER_LIMIT, limits=(0.5, 100), unit="kW"),
             Number(
                 const.CONF_FLUID_HEAT_CAPACITY,
                 const.OPTION_DEFAULTS[const.CONF_FLUID_HEAT_CAPACITY],

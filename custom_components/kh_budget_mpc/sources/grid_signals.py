@@ -14,6 +14,7 @@ class GridSignals:
     def __init__(self, config: Config) -> None:
         self._lock_out = config.entity(const.CONF_LOCK_OUT_ENTITY)
         self._power_limit = config.entity(const.CONF_POWER_LIMIT_ENTITY)
+        self._fixed_kw: float | None = config.options.get(const.CONF_POWER_LIMIT)
         self.entity_ids = tuple(filter(None, (self._lock_out, self._power_limit)))
 
     def locked_out(self, get_state: GetState) -> bool:
@@ -22,7 +23,6 @@ class GridSignals:
 
     def power_limit_kw(self, get_state: GetState) -> float | None:
         """The most electric power that it may draw. Devices show no limit as unknown, or −1."""
-        if self._power_limit is None:
-            return None
-        limit_kw = units.power_kw(get_state(self._power_limit))
-        return limit_kw if limit_kw >= 0 else None
+        shown_kw = units.power_kw(get_state(self._power_limit) if self._power_limit else None)
+        limits_kw = (kw for kw in (shown_kw, self._fixed_kw) if kw is not None and kw >= 0)
+        return min(limits_kw, default=None)

@@ -137,6 +137,13 @@ async def test_a_lock_out_flag_that_lies_is_ignored_and_named(hass, home):
     assert snapshot(home).target_heat_kw > 4
 
 
+async def test_a_fixed_power_limit_is_kept_under_a_higher_one_from_the_grid(hass, home):
+    hass.states.async_set(POWER_LIMIT, "4.2", {"unit_of_measurement": "kW"})
+    await control(home, 23.0, power_limit_entity=POWER_LIMIT, power_limit_kw=1.1)
+    await home.run(40)
+    assert 0.8 < home.site.heat_pump.power_kw <= 1.15
+
+
 async def test_a_power_limit_is_kept(hass, home):
     hass.states.async_set(POWER_LIMIT, "1100", {"unit_of_measurement": "W"})
     await control(home, 23.0, power_limit_entity=POWER_LIMIT)
