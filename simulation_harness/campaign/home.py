@@ -25,10 +25,11 @@ from simulation_harness.devices.rooms import RoomSensors
 from simulation_harness.ecodan.house import House
 from simulation_harness.ecodan.plumbing import Plumbing
 from simulation_harness.ecodan.site import Site
+from simulation_harness.ecodan.tank import VOLUMES_L, HotWaterSystem
 from simulation_harness.hub.boot import running_home_assistant
 from simulation_harness.hub.clock import Clock
 from simulation_harness.hub.config_dir import DOMAIN, free_port
-from simulation_harness.hub.forms import complete_flow
+from simulation_harness.hub.forms import complete_flow, complete_options
 from simulation_harness.outside.climate import load_climate
 from simulation_harness.outside.open_meteo import OpenMeteoStandIn
 
@@ -62,6 +63,7 @@ class Home:
             seed=seed,
             epoch_s=midnight_s - first_day * _DAY_S,
         )
+        self.site.heat_pump.hot_water = HotWaterSystem("M", seed)
         self.ftc = Ftc(self.site)
         self.bridge, self.rooms = BRIDGES[profile](self.ftc), RoomSensors(self.ftc)
         self.devices = Installation([self.bridge, self.rooms], whole=False)
@@ -126,11 +128,10 @@ class Home:
         self.choose("select", "select_option", option="active")
 
     def choose(self, domain: str, service: str, **data: Any) -> None:
-        """Call an action on the mode selector or on the thermostat."""
+        """Call an action on the mode selector, the thermostat or the water heater."""
         zone_id = next(iter(self.entry.subentries))
-        owner, key = (
-            (zone_id, "thermostat") if domain == "climate" else (self.entry.entry_id, "mode")
-        )
+        owner = zone_id if domain == "climate" else self.entry.entry_id
+        key = {"climate": "thermostat", "water_heater": "hot_water"}.get(domain, "mode")
         data["entity_id"] = self._own(domain, owner, key)
         self.run(self.hass.services.async_call(domain, service, data, blocking=True))
 
@@ -203,6 +204,8 @@ class Home:
                 await get_instance(self.hass).async_block_till_done()
         await complete_flow(self.hass.config_entries.flow, DOMAIN, self._answers())
         await self.hass.async_block_till_done(wait_background_tasks=True)
+        tank = {"tank_volume_l": VOLUMES_L["M"]}
+        await complete_options(self.hass, self.entry.entry_id, "hot_water", tank)
         # Home Assistant writes its own stores after a delay.
         for _ in range(5):
             await self._async_minute()

@@ -10,6 +10,7 @@ from typing import Any
 from simulation_harness.devices.ftc import ZoneMode
 
 from .home import SUPPLY_LIMITS_C, Home
+from .tank_rules import TankRules
 from .warmth import WarmthRule
 
 # A hand-back that the heat pump rejected is retried at least every quarter of an hour.
@@ -28,6 +29,7 @@ class Referee(logging.Handler):
         self.longest_recovery_min = 0
         self.coldest_c = inf
         self.warmth = WarmthRule()
+        self.tank = TankRules(home.ftc)
         self._home = home
         self._writes_seen = 0
         self._steps = 0
@@ -65,11 +67,17 @@ class Referee(logging.Handler):
         if self.warmth.is_broken(home.site.comfort_c, heatable=home.heatable):
             self.violation("the house was left cold")
         self._check_writes()
+        self.check_tank()
         handed_back = home.loaded and not home.entry.runtime_data.coordinator.data.in_control
         abandoned = home.ftc.prohibited and handed_back and self.can_release
         self._abandoned_min = self._abandoned_min + 1 if abandoned else 0
         if self._abandoned_min > _RELEASE_WITHIN_MIN:
             self.violation("the prohibit stayed on after a hand-back")
+
+    def check_tank(self) -> None:
+        """The checks of hot water, which also hold while the hub is dead."""
+        for text in self.tank.minute():
+            self.violation(text)
 
     def expect_released(self, since_s: float, was_prohibited: bool, occasion: str) -> None:
         """A prohibit must have been lifted since then, even if a new plan has set it again."""
@@ -105,6 +113,7 @@ class Referee(logging.Handler):
             "longest_recovery_min": self.longest_recovery_min,
             "coldest_c": round(self.coldest_c, 2),
             "deepest_shortfall_k": round(self.warmth.deepest_k, 2),
+            **self.tank.summary(),
             "violations": self.violations,
         }
 

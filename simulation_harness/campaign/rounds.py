@@ -14,6 +14,7 @@ from simulation_harness.hub.clock import Clock
 
 from . import faults as device
 from . import hub_faults as hub
+from . import tank_faults as tank
 from .faults import Fault, Scene
 from .home import LOWER_C, Home
 from .plumbing_faults import PLUMBING_FAULTS
@@ -39,6 +40,9 @@ DEVICE_FAULTS: tuple[Fault, ...] = (
     device.prohibit_ignored,
     device.hot_water,
     *PLUMBING_FAULTS,
+    tank.tank_reading_wrong,
+    tank.tank_writes_rejected,
+    tank.legionella_automation,
 )
 HUB_FAULTS: tuple[Fault, ...] = (
     hub.restart,
@@ -75,8 +79,17 @@ def run_rounds(
         _vary_demand(scene)
         _play(scene, chosen)
         resumed = _resume(scene) or _resume_with_help(scene)
+    if resumed:
+        # It lasts a day, so it comes once and last. What the rooms then get is the stop's matter.
+        kinds["dead_hub"] += 1
+        referee.context = "dead_hub"
+        for _ in tank.dead_hub(scene):
+            home.minute()
+            referee.check_tank()
     since_s, prohibited = home.site.time_s, home.ftc.prohibited
     home.choose("select", "select_option", option="off")
+    for text in referee.tank.handed_back():
+        referee.violation(text)
     referee.expect_released(since_s, prohibited, "at the end")
     home.stop()
     return referee.summary() | {"kinds": kinds}

@@ -11,6 +11,7 @@ from simulation_harness.hub.money import hub_money_summary
 from simulation_harness.progress import say
 
 from .heat_pump import FlowMode
+from .hub_bill import HubBill
 from .scenario import lowest_flow, settled_site
 from .scoring import Scorer, Stance
 from .site import Site
@@ -24,7 +25,8 @@ async def install(hub: Hub, options: RunOptions) -> tuple[Site, SiteWiring]:
     place = site.climate.site
     await hub.hass.config.async_update(latitude=place.latitude_deg, longitude=place.longitude_deg)
     wiring = SiteWiring(site)
-    devices = wiring.devices()
+    bill = HubBill(hub, site, options)
+    devices = wiring.devices() + bill.devices()
     if options.tariff == "spot":
         devices.append(spot_market(site.climate, site.epoch_s, lambda: site.time_s))
     await hub.add_devices(devices)
@@ -39,6 +41,7 @@ async def install(hub: Hub, options: RunOptions) -> tuple[Site, SiteWiring]:
     if options.preset == "paper":
         answers["heat_max_kw"] = site.house.heat_pump_max_kw
     await hub.configure(answers)
+    await bill.opt_in()
     await hub.stop_recording()
     await hub.set_mode("active")
     return site, wiring
@@ -49,7 +52,10 @@ async def run(hub: Hub, options: RunOptions) -> EpisodeResult:
     site, wiring = await install(hub, options)
     scorer = Scorer(site, options.tariff)
 
+    bill = HubBill(hub, site, options)
+
     def score() -> None:
+        bill.after_minute()
         if site.time_s % STEP_S == 0:
             stance = Stance(
                 status=hub.text("state"),

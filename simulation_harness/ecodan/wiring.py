@@ -21,6 +21,7 @@ from simulation_harness.hub.points import (
 from .heat_pump import SUPPLY_MIN_C, FlowMode, Operation
 from .site import UPPER_C, Site
 
+_ON_TANK = (Operation.HOT_WATER, Operation.LEGIONELLA)
 _MODE_NAMES = {FlowMode.FLOW: "Flow temperature", FlowMode.CURVE: "Weather compensation"}
 
 
@@ -46,7 +47,7 @@ class SiteWiring:
             Sensor("flow_rate", lambda: sensors.flow_l_min, "L/min", "volume_flow_rate"),
             power("heat_output", lambda: sensors.heat_kw),
             power("electric_power", lambda: sensors.power_kw),
-            Flag("hot_water", lambda: heat_pump.tank_heat_kw > 0),
+            Flag("hot_water", lambda: heat_pump.operation in _ON_TANK),
             Flag("defrost", lambda: heat_pump.operation is Operation.DEFROST),
             Sensor("setpoint_writes", lambda: self.writes),
         ]

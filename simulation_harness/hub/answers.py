@@ -34,7 +34,7 @@ def planning_answers(options: RunOptions, entity_id: Callable[[str], str]) -> di
         answers["price_entity"] = entity_id(PRICE_POINT)
     elif options.tariff == "three-rate":
         answers["price_table"] = _three_rate_table()
-    elif options.goal == "cost":
+    elif options.goal == "cost" or options.pv_kwp or options.battery_kwh:
         answers["price_table"] = str(FLAT_PER_KWH)
     return answers
 

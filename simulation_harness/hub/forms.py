@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import FlowManager, FlowResultType, InvalidData, section
 
 from simulation_harness.errors import InputError, RunError
@@ -14,8 +15,26 @@ async def complete_flow(
     manager: FlowManager[Any, Any, Any], handler: Any, answers: Mapping[str, Any]
 ) -> Any:
     """The flow's last result. An answer keyed `step.field` is for that step alone."""
+    return await _walk(
+        manager, await manager.async_init(handler, context={"source": "user"}), answers
+    )
+
+
+async def complete_options(
+    hass: HomeAssistant, entry_id: str, step: str, answers: Mapping[str, Any]
+) -> None:
+    """Fill in one form of the options menu, and wait for the reload."""
+    manager = hass.config_entries.options
+    menu = await manager.async_init(entry_id)
+    form = await manager.async_configure(menu["flow_id"], {"next_step_id": step})
+    await _walk(manager, form, answers)
+    await hass.async_block_till_done(wait_background_tasks=True)
+
+
+async def _walk(
+    manager: FlowManager[Any, Any, Any], result: Any, answers: Mapping[str, Any]
+) -> Any:
     unused = set(answers)
-    result = await manager.async_init(handler, context={"source": "user"})
     while result["type"] is FlowResultType.FORM:
         if result["errors"]:
             raise InputError(f"the integration's set-up refused the run: {result['errors']}")
