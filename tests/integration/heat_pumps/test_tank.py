@@ -120,10 +120,14 @@ async def test_giving_back_goes_on_until_it_has_worked(home, tank):
     await home.run_until(lambda: tank.target_c == 50.0, 60)
 
 
-async def test_a_target_raised_against_legionella_is_left_alone(home, tank):
+@pytest.mark.parametrize("restarted", [False, True])
+async def test_a_target_raised_against_legionella_is_left_alone(home, tank, restarted):
     await plan_hot_water(home)
     tank.target_c = 56.0
-    await home.run(20)
+    home.devices.publish()
+    if restarted:
+        await home.hass.config_entries.async_reload("entry")
+    await home.run(8)
     assert (tank.target_c, shown(home)) == (56.0, "unavailable")
     tank.target_c = 45.0
     await home.run_until(lambda: tank.target_c == 50.0, 3)

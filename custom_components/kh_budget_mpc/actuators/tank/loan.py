@@ -113,7 +113,9 @@ class TankLoan:
             record = Record(
                 entity_id=target.entity_id, registry_id=target.registry_id, found_c=shown_c
             )
+        # The one that is in place goes last, so that rejected writes cannot push it out.
         others_c = [ours_c for ours_c in record.written_c if ours_c != value_c]
+        others_c.sort(key=lambda ours_c: target.same(ours_c, shown_c))
         written_c = (*others_c, value_c)[-_REMEMBERED_WRITES:]
         return await self._async_store(replace(record, written_c=written_c))
 

@@ -60,6 +60,7 @@ class Tank:
         self._call_again_s = max(_CALL_AGAIN_S, profile.confirm_s)
         self._called: Knob[bool] | None = None
         self._called_s = self._wanted_s = self._heater_s = -inf
+        self._theirs_c: float | None = None
         self._yields_s: deque[float] = deque([-inf], maxlen=_YIELDS_A_DAY)
         self._holding = self._on_tank = self._unstored = self._stopped = False
         self._task: asyncio.Task[None] | None = None
@@ -94,14 +95,8 @@ class Tank:
         now_s, target = self._now_s(), self._target
         self._on_tank = activity is Activity.HOT_WATER
         target_c = target.celsius(get_state(target.entity_id)) if target.state else None
-        record = self._loan.record
-        if self._holding and record and target_c is not None:
-            # Until a write of ours has arrived, the former target shows.
-            known = target.same(target_c, record.found_c) or self._loan.is_ours(target, target_c)
-            if not known:
-                self._yields_s.append(now_s)
-                self._holding = False
-                self._keeper.let_go()
+        if target_c is not None:
+            self._notice_other_writer(target_c, now_s)
         self._keeper.judge(now_s)
         heater_on = any(heater_is_on(get_state(name)) for name in self.config.heater_entities)
         if heater_on and self._on_tank and self._force is not None and self._called is self._force:
@@ -164,6 +159,22 @@ class Tank:
         if state is None or state.domain != "water_heater":
             return False
         return state.state == "off" or state.attributes.get("away_mode") == "on"
+
+    def _notice_other_writer(self, target_c: float, now_s: float) -> None:
+        """Stand aside for a target that someone has put over ours, even while we were down.
+
+        It may be an automation's for a legionella run, and must not pass for the household's own.
+        """
+        target, record = self._target, self._loan.record
+        if record is None or not record.written_c:
+            return
+        # Until a write of ours has arrived, the former target shows.
+        if target.same(target_c, record.found_c) or self._loan.is_ours(target, target_c):
+            self._theirs_c = None
+        elif not target.same(target_c, self._theirs_c):
+            self._theirs_c, self._holding = target_c, False
+            self._yields_s.append(now_s)
+            self._keeper.let_go()
 
     async def _async_drive(self, command: TankCommand, now_s: float) -> None:
         target, loan = self._target, self._loan
