@@ -176,8 +176,15 @@ export const en = {
   hub_dies_last_setpoint:
     "The heat pump keeps our last setpoint, which is always one that keeps frost out. The house may be too cool or too warm until Home Assistant is back.",
   hub_dies_heats_on: "A stop that we have set lifts by itself, so the house is still heated.",
+  rival_bridge: "Before going active, turn off {names}.",
+  prices_implausible: "They look a hundred times too high. Are they in cents?",
+  hub_dies_stays_stopped:
+    "If that happens while we have stopped the heating, it stays stopped. So we never stop it when frost is forecast.",
+  hub_dies_valves_stay:
+    "The heat pump keeps our last setpoint, and the valves stay as they were. Rooms whose valve was shut get no heat until Home Assistant is back.",
+  last_days: "Last {count} days",
+  today: "Today",
   no_money: "The figures appear within a minute",
-  last_7_days: "Last 7 days",
   by_days: "By day",
   by_months: "By month",
   saved: "Saved about {amount}",
@@ -190,6 +197,8 @@ export const en = {
   no_saving_learning: "A saving is shown once your house has been learned.",
   no_saving_unwatched: "To see a saving, let it watch your former control for a few heating days.",
   estimated: "Electricity is estimated from the heat, for lack of a power reading.",
+  own_power:
+    "All electricity is counted at the grid’s price, also what came from your panels or battery.",
   unpriced: "Add your prices in the integration’s options to see money.",
   assumed:
     "The days before set-up are priced, and judged for comfort, like the first day after it.",
