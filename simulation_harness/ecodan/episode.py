@@ -50,7 +50,6 @@ def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
     supervisor = Supervisor(settings, controller_class=controller_class(options))
     records = aggregate(samples, settings)
     supervisor.seed(records)
-    prepare(site, options)
 
     loop = ClosedLoop(
         site,
@@ -64,6 +63,7 @@ def _run_planner(site: Site, options: RunOptions) -> EpisodeResult:
         # Given the past, the books would also say what we would have saved before the episode.
         loop.mode = Mode.SHADOW
     else:
+        prepare(site, options)
         loop.accountant.seed(records)
     scorer = Scorer(site, options.tariff)
     for _ in tracked(range(options.duration_days * STEPS_PER_DAY), "Heating"):

@@ -12,6 +12,8 @@ from simulation_harness.progress import say
 
 from .heat_pump import FlowMode
 from .hub_bill import HubBill
+from .lever import prepare
+from .lever_wiring import LeverWiring
 from .scenario import lowest_flow, settled_site
 from .scoring import Scorer, Stance
 from .site import Site
@@ -26,7 +28,8 @@ async def install(hub: Hub, options: RunOptions) -> tuple[Site, SiteWiring]:
     await hub.hass.config.async_update(latitude=place.latitude_deg, longitude=place.longitude_deg)
     wiring = SiteWiring(site)
     bill = HubBill(hub, site, options)
-    devices = wiring.devices() + bill.devices()
+    lever = LeverWiring(site, wiring, options)
+    devices = wiring.devices() + bill.devices() + lever.devices()
     if options.tariff == "spot":
         devices.append(spot_market(site.climate, site.epoch_s, lambda: site.time_s))
     await hub.add_devices(devices)
@@ -34,7 +37,7 @@ async def install(hub: Hub, options: RunOptions) -> tuple[Site, SiteWiring]:
     await hub.record_past(site.step, options.history_days * DAY_MIN)
 
     answers = wiring.answers(hub.entity_id, options.alpha[0], prohibit=options.prohibit)
-    answers |= planning_answers(options, hub.entity_id)
+    answers = lever.answers(answers, hub.entity_id) | planning_answers(options, hub.entity_id)
     del answers["supply_min_c"]
     answers |= lowest_flow(options)
     answers["open_meteo_url"] = await hub.serve_weather(site.weather.at)
@@ -43,6 +46,7 @@ async def install(hub: Hub, options: RunOptions) -> tuple[Site, SiteWiring]:
     await hub.configure(answers)
     await bill.opt_in()
     await hub.stop_recording()
+    prepare(site, options)
     await hub.set_mode("active")
     return site, wiring
 
@@ -57,10 +61,12 @@ async def run(hub: Hub, options: RunOptions) -> EpisodeResult:
     def score() -> None:
         bill.after_minute()
         if site.time_s % STEP_S == 0:
+            # Under the other levers the unit stays on its curve, so only the hub can tell.
+            on_curve = options.lever != "flow" and hub.text("status") in ("controlling", "degraded")
             stance = Stance(
                 status=hub.text("state"),
                 reason=hub.text("reason"),
-                in_control=site.heat_pump.mode is FlowMode.FLOW,
+                in_control=on_curve or site.heat_pump.mode is FlowMode.FLOW,
                 planned_heat_kw=hub.number("target_heat"),
                 delta_k=hub.number("delta", 0),
                 balance_kh=hub.number("balance", 0),

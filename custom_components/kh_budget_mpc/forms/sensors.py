@@ -6,9 +6,10 @@ from .. import const
 from ..profiles.keys import CONF_SETPOINT
 from . import entity_fields as kinds
 from .entity_fields import Entity
-from .fields import Number
+from .fields import Number, Toggle
 from .form import Draft, Errors, Form
 
+CONF_HEAT_FROM_FLOW = "heat_from_flow_temperature"
 _FLAG = kinds.domains("binary_sensor", "input_boolean", "schedule", "switch")
 
 
@@ -25,6 +26,9 @@ async def _check(draft: Draft) -> Errors:
     if const.CONF_HEAT_ENTITY in options:
         return {}
     if const.CONF_FLOW_ENTITY not in options:
+        # From the flow alone, every figure in kW or money is a guess, which has to be agreed to.
+        if const.CONF_POWER_ENTITY in options or options.get(CONF_HEAT_FROM_FLOW):
+            return {}
         return {const.CONF_HEAT_ENTITY: "heat_source_required"}
     if const.CONF_RETURN_ENTITY not in options:
         return {const.CONF_RETURN_ENTITY: "return_required"}
@@ -42,6 +46,7 @@ FORM = Form(
     sections={
         "more": (
             Entity(const.CONF_POWER_ENTITY, kind=kinds.POWER),
+            Toggle(CONF_HEAT_FROM_FLOW),
             Entity(const.CONF_IRRADIANCE_ENTITY, kind=kinds.IRRADIANCE),
             Entity(const.CONF_LOCK_OUT_ENTITY, kind=_FLAG),
             Entity(const.CONF_POWER_LIMIT_ENTITY, kind=kinds.POWER),

@@ -1,4 +1,4 @@
-"""Steering by the minute: the flow setpoint alone, and the flow setpoint with a valve on every loop."""
+"""Steering by the minute: the flow setpoint alone, or with a valve on every loop."""
 
 from collections.abc import Sequence
 from dataclasses import replace

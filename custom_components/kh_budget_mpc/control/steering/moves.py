@@ -173,7 +173,8 @@ class MoveSteering(FlowSteering):
             self._log.load(stored["moves"]["writes_s"])
 
     def _steer(self, sample: Sample, plan: Plan, idle_c: float) -> tuple[bool, tuple[bool, ...]]:
-        assert plan.lever is not None and self._positions is not None
+        assert plan.lever is not None
+        assert self._positions is not None
         now_s, wanted, limits = sample.time_s, float(plan.lever[0]), self._limits
         if self._ours is None and self._lever is not Lever.FLOW and isfinite(self._shown):
             self._ours = self._shown

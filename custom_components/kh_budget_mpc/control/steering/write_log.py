@@ -40,7 +40,7 @@ class WriteLog:
         self._times_s = [finite(time_s) for time_s in stored]
 
     def _counted_s(self, time_s: float) -> list[float]:
-        """When a clock is set back, the writes go back with it, or they would count for too long."""
+        """When a clock is set back, the writes go back with it, or they would count too long."""
         ahead_s = max(max(self._times_s, default=time_s) - time_s, 0.0)
         self._times_s = [t - ahead_s for t in self._times_s if time_s - t + ahead_s < DAY_S]
         return self._times_s
