@@ -29,8 +29,10 @@ _HEIGHT_SWING = 0.62
 _DAWN_RAD = 0.05
 # The sine of 9°. A lower sun is mostly behind trees and haze.
 _LOWEST_HEIGHT = 0.15
-# Of the irradiance. Deriving it from the sky's clearness amplifies the forecast's errors.
-_BEAM_SHARE = 0.5
+# What an overcast sky gives with the sun overhead. Light beyond it is mostly direct. The usual,
+# steeper split by the sky's clearness would amplify the forecast's errors.
+_OVERCAST_W_M2 = 220.0
+_BEAM_SHARE = 0.75
 # cos(declination), which hardly changes over the year.
 _SIDEWAYS = 0.95
 # Epoch day 0 was a Thursday, which is day 3 of a week that starts on Monday.
@@ -67,7 +69,8 @@ class Sky(NamedTuple):
         height = np.clip(_HEIGHT_SWING * (np.cos(hour_angle) - np.cos(sunset)), 0, 1)
         west = _SIDEWAYS * np.sin(hour_angle)
         ahead = np.sqrt(np.maximum(1 - height**2 - west**2, 0))
-        beam_w_m2 = _BEAM_SHARE * ghi_w_m2 * (height > 0) / np.maximum(height, _LOWEST_HEIGHT)
+        direct_w_m2 = _BEAM_SHARE * np.maximum(ghi_w_m2 - _OVERCAST_W_M2 * height, 0)
+        beam_w_m2 = direct_w_m2 * (height > 0) / np.maximum(height, _LOWEST_HEIGHT)
         return np.asarray(beam_w_m2 * np.maximum([ahead, -west, west], 0)).T
 
     def is_weekend(self, time_s: Array) -> Array:

@@ -28,8 +28,9 @@ _AHEAD = ((6 * STEPS_PER_HOUR, STEPS_PER_HOUR, 0.05), (STEPS_PER_DAY, 3 * STEPS_
 # The share of a horizon or a day that must be known, so that a daily airing does not spoil all.
 _WHOLE_HORIZON, _WHOLE_DAY = 0.9, 0.7
 # How far wind, guests and the sun's forecast usually put a day's energy balance out.
-_BALANCE_K = 1.5
-_BALANCE_POWER = 1.0
+_BALANCE_K = 1.0
+# On a day with less heating than this, the balance is that of the sun or the neighbours.
+_BALANCE_RUNNING_TIME = 0.4
 # The share of the floor's error that is still there a step later.
 _FLOOR_ERROR_MEMORY = 0.8
 
@@ -84,9 +85,13 @@ class Evidence:
     @cached_property
     def heated(self) -> NDArray[np.bool_]:
         """The known steps that follow real heating."""
-        heat = self.drivers[:, INPUT]
-        running = trailing_mean((heat > _RUNNING_HEAT * heat.max()).astype(float), _SEASON_STEPS)
+        running = trailing_mean(self._running, _SEASON_STEPS)
         return self.room_known & (running > _RUNNING_TIME) & (self._lift_k > _HEATED_LIFT_K)
+
+    @cached_property
+    def _running(self) -> Array:
+        heat = self.drivers[:, INPUT]
+        return np.asarray(heat > _RUNNING_HEAT * heat.max(), dtype=float)
 
     @cached_property
     def _lift_k(self) -> Array:
@@ -135,7 +140,8 @@ class Evidence:
         first = len(self.room_c) - days * STEPS_PER_DAY
         heated = self.heated[first:].reshape(days, STEPS_PER_DAY)
         by_day_k = unexplained_k[:, first:].reshape(len(unexplained_k), days, STEPS_PER_DAY)
-        whole = heated.mean(axis=1) > _WHOLE_DAY
+        running = self._running[first:].reshape(days, STEPS_PER_DAY).mean(axis=1)
+        whole = (heated.mean(axis=1) > _WHOLE_DAY) & (running > _BALANCE_RUNNING_TIME)
         means_k = (by_day_k * heated).sum(axis=2)[:, whole] / heated.sum(axis=1)[whole]
         k_per_input = houses.values["k_per_input"]
-        return np.asarray(means_k * (k_per_input[0] / k_per_input[:, None]) ** _BALANCE_POWER)
+        return np.asarray(means_k * k_per_input[0] / k_per_input[:, None])

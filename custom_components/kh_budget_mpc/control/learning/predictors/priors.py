@@ -24,7 +24,7 @@ PRIORS = {
     "air_to_mass": (log(3.5), 0.7),
     "air_to_emitter": (log(3.0), 0.7),
     "emitter_to_mass": (log(1.0), 0.6),  # radiation and other rooms' emitters, per that to air
-    "mass_to_depth": (log(0.4), 0.8),  # the ground and party walls, which take days to follow
+    "mass_to_depth": (log(0.6), 0.8),  # the ground and party walls, which take days to follow
     "loss_through_mass": (log(1.0), 0.8),  # odds
     "sun_to_air": (log(6.0), 0.8),  # K per kW/m²
     "sun_to_mass": (log(20.0), 0.8),
@@ -39,7 +39,7 @@ PRIORS = {
     "burst_h": (log(2.5), 0.5),
     # Gains that last for days, per the bursts. Left free, they would explain away the energy
     # balance, and with it the heat loss.
-    "lasting_noise": (log(0.25), 0.4),
+    "lasting_noise": (log(0.35), 0.3),
     "gains_k": (2.0, 1.5),  # 400 W in a house of 200 W/K
     "day_cos_k": (0.0, 0.7),  # the household's day, as three harmonics
     "day_sin_k": (0.0, 0.7),
