@@ -39,6 +39,8 @@ _GIVE_UP_K = 2.5
 _PROBE_ABOVE = 0.2
 # The heat loss counts as identified once the fit's relative doubt is below this.
 _IDENTIFIED_DOUBT = 0.2
+# That doubt is too low until the weather has changed a few times.
+_IDENTIFIED_STEPS = 4 * STEPS_PER_DAY
 # What no fit can see: one sensor stands for the whole house, and the heat meter has its error.
 _UNSEEN_DOUBT = 0.1
 # Nine times in ten, a normal error lies within this many standard deviations.
@@ -261,8 +263,8 @@ class Learner:
         loss_w_per_k = 1000 * getattr(self.model, "input_per_k", nan)
         doubt = getattr(self.model, "loss_uncertainty", nan)
         factor = exp(_RANGE_SIGMAS * hypot(doubt, _UNSEEN_DOUBT))
-        shown_w_per_k = loss_w_per_k if doubt < _IDENTIFIED_DOUBT else nan
-        return shown_w_per_k, (loss_w_per_k / factor, loss_w_per_k * factor)
+        identified = doubt < _IDENTIFIED_DOUBT and self._data_steps >= _IDENTIFIED_STEPS
+        return loss_w_per_k if identified else nan, (loss_w_per_k / factor, loss_w_per_k * factor)
 
     def _hours_left(self, scored: int) -> float:
         """The soonest that the model can be ready, or NaN if waiting alone will not do it."""
