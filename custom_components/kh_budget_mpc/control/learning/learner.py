@@ -39,8 +39,8 @@ _GIVE_UP_K = 2.5
 _PROBE_ABOVE = 0.2
 # The heat loss counts as identified once the fit's relative doubt is below this.
 _IDENTIFIED_DOUBT = 0.2
-# That doubt is too low until the weather has changed a few times.
-_IDENTIFIED_STEPS = 4 * STEPS_PER_DAY
+# A day or two can be fitted all too well, so this doubt is added, divided by the days of data.
+_FIRST_DAY_DOUBT = 0.5
 # What no fit can see: one sensor stands for the whole house, and the heat meter has its error.
 _UNSEEN_DOUBT = 0.1
 # Nine times in ten, a normal error lies within this many standard deviations.
@@ -261,9 +261,10 @@ class Learner:
         if self._settings.heat_pump.has_valves:
             return nan, (nan, nan)  # The model's input is then not heat.
         loss_w_per_k = 1000 * getattr(self.model, "input_per_k", nan)
-        doubt = getattr(self.model, "loss_uncertainty", nan)
+        days = max(self._data_steps / STEPS_PER_DAY, 1.0)
+        doubt = hypot(getattr(self.model, "loss_uncertainty", nan), _FIRST_DAY_DOUBT / days)
         factor = exp(_RANGE_SIGMAS * hypot(doubt, _UNSEEN_DOUBT))
-        identified = doubt < _IDENTIFIED_DOUBT and self._data_steps >= _IDENTIFIED_STEPS
+        identified = doubt < _IDENTIFIED_DOUBT
         return loss_w_per_k if identified else nan, (loss_w_per_k / factor, loss_w_per_k * factor)
 
     def _hours_left(self, scored: int) -> float:
