@@ -36,6 +36,7 @@ THERMOSTAT = ClimateEntityDescription(key="thermostat")
 
 # Long enough for a floor to answer.
 DEFAULT_BOOST_DURATION = timedelta(hours=3)
+# Enough to be felt, and within what a floor can add in that time.
 DEFAULT_BOOST_K = 1.0
 # Meters show a little heat while only the circulation pump runs.
 _HEATING_THRESHOLD_KW = 0.2

@@ -16,8 +16,10 @@ _STEPS_K = (1.0, 2.0)
 _STEP_KEPT_S = 7 * DAY_S
 # Every heat pump that we know of takes this, and some ignore anything lower.
 _ALWAYS_TAKEN_C = 25.0
-# No unit's range ends inside these, and a false limit there would overheat or chill a house.
-_HIGHEST_FLOOR_C, _LOWEST_CEILING_C = 30.0, 35.0
+# No unit's range starts above this, and a false floor there would overheat a house.
+_HIGHEST_FLOOR_C = 30.0
+# No unit's range ends below this, and a false ceiling there would chill a house.
+_LOWEST_CEILING_C = 35.0
 # A unit that ignores a write this close to its last one is taken to be at the end of its range.
 _NEAR_K = 3.0
 

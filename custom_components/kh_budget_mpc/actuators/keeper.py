@@ -14,7 +14,9 @@ from .timing import HOUR_S, JITTER_S, Pause
 
 T = TypeVar("T")
 
+# One lost write is chance. After this many together we pause, so as not to start a write war.
 STRIKES_IN_A_ROW = 3
+# A rival that writes only now and then shows in the day's count.
 STRIKES_IN_A_DAY = 12
 
 

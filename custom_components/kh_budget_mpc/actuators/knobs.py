@@ -22,6 +22,7 @@ from .grain import TOLERANCE_K
 
 T = TypeVar("T")
 
+# An integration that hangs must not hold up the next minute's command.
 CALL_TIMEOUT_S = 10
 _IS_ON = {
     "on": True,

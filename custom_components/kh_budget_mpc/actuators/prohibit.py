@@ -22,6 +22,7 @@ from .timing import HOUR_S, JITTER_S, MINUTE_S, Pause, Spell
 RUNNING_KW = 0.8
 # The unit may finish its minimum run, and meters lag.
 STOP_WITHIN_S = 15 * MINUTE_S
+# Someone else's prohibit may be a short pause, which the house does not feel.
 BLOCKED_PATIENCE_S = 30 * MINUTE_S
 # A weekly timer may block only one day in seven.
 _TIMER_REMEMBERED_S = 8 * DAY_S

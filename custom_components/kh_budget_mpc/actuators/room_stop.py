@@ -25,8 +25,10 @@ _BELOW_K = 4.0
 # The unit goes on heating until its room is about a kelvin above the target.
 _NEAREST_K = 1.5
 _FARTHEST_K = 5.0
-# From what keeps a house safe, to what a thermostat in the sun must not leave it at.
-_LOWEST_TARGET_C, _HIGHEST_TARGET_C = 13.0, 22.0
+# If the hub dies, the target that we leave must keep the house safe.
+_LOWEST_TARGET_C = 13.0
+# A thermostat in the sun reads high, and must not leave the house at such a target.
+_HIGHEST_TARGET_C = 22.0
 # What an Ecodan reports for a probe that is not connected.
 _OPEN_PROBE_C = 25.0
 # A stop takes four more writes to the unit's memory than idling does.

@@ -10,6 +10,7 @@ MINUTE_S = 60.0
 HOUR_S = 3600.0
 # Ticks come once a minute, but not on the second.
 JITTER_S = 20.0
+# After failed writes we wait ever longer, but still try a few times a day.
 LONGEST_PAUSE_S = 6 * HOUR_S
 
 

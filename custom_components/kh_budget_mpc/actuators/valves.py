@@ -14,7 +14,9 @@ from .timing import MINUTE_S
 
 # Some valves report only when they have arrived.
 CONFIRM_S = 4 * MINUTE_S
+# A valve that does not follow is left alone for a step, to spare its motor and the radio.
 PAUSE_S = 15 * MINUTE_S
+# A radio network restarts well within this, which is worth no repair issue.
 UNAVAILABLE_PATIENCE_S = 15 * MINUTE_S
 
 

@@ -18,6 +18,7 @@ from .week import Week
 # A cold slab can need longer than the horizon to warm up. So before a known return the lower
 # bound climbs slowly to within the planner's reach, and the planner times the rest.
 RETURN_RAMP_K_PER_H = 0.2
+# The last kelvins, which a day's plan can deliver by itself.
 RETURN_REACH_K = 3.0
 
 

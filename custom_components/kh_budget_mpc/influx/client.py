@@ -16,6 +16,7 @@ from homeassistant.util.ssl import get_default_context
 from .config import InfluxConfig, database_query
 from .errors import InfluxError, error_for
 
+# A server that hangs must not hold up a reload or a form for long.
 _TIMEOUT_S = 10.0
 
 # The client's dictionary form: measurement, tags, fields and time in epoch seconds.

@@ -41,6 +41,7 @@ _BY_STATUS = {
 # Versions 1 and 2 name themselves in a header. Version 3 and the cloud are told by their JSON.
 _OWN_HEADERS = ("x-influxdb-", "x-platform-error-code")
 _OWN_WORDS = re.compile(r"\s*\{.*(bucket|database|organization|auth|token)", re.I | re.S)
+# Enough for InfluxDB's own message, and not for a whole error page.
 _QUOTED_CHARACTERS = 200
 
 

@@ -12,6 +12,7 @@ from homeassistant.util.json import json_loads
 from .config import InfluxConfig, database_query
 from .errors import InfluxError, NotFoundError, error_for
 
+# Two weeks of one entity can take a small server a while.
 _TIMEOUT_S = 30.0
 
 

@@ -26,8 +26,11 @@ from .points import Step
 
 _LOGGER = logging.getLogger(__name__)
 
+# An outage of up to a week loses nothing, and a longer one takes no more memory.
 MAX_BUFFERED_STEPS = 7 * STEPS_PER_DAY
+# After an outage, the backlog goes in requests small enough for a slow server.
 _BATCH_STEPS = 48
+# About the time that a server takes to restart.
 _FIRST_RETRY_S = 30.0
 # Re-authentication reloads the entry; unsent steps wait here for the next writer.
 _UNSENT: HassKey[dict[str, deque[list[Point]]]] = HassKey(f"{DOMAIN}_influx_unsent")

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from math import inf, isnan, nan
 
+# A steady heat pump can show one value for a while, but seldom for an hour.
 _UNCHANGED_S = 3600.0
-_RUNNING_KW, _STOPPED_KW = 1.0, 0.3
+# Above this, the compressor surely runs.
+_RUNNING_KW = 1.0
+# Below this it surely does not, whatever the circulation pump adds.
+_STOPPED_KW = 0.3
 # Sunshine alone can warm a loop to less than this.
 _HEATED_C = 26.0
-_PHASE_S, _AT_SETPOINT_S = 600.0, 1800.0
+# A run or a stop of this length always moves the water's temperature.
+_PHASE_S = 600.0
+# Water does not stay at a raised setpoint this long without heat.
+_AT_SETPOINT_S = 1800.0
 # Tank water may pass the supply probe for this long after a hot-water run.
 _SETTLING_S = 1200.0
-_ALL_UNCHANGED_S, _UNANSWERED_S = 3 * 3600.0, 2 * 3600.0
+# A cloud reports slowly and coarsely, so all its readings may rest for an hour or two.
+_ALL_UNCHANGED_S = 3 * 3600.0
+# Longer than a hot water run, or a rest of the compressor, puts off an answer.
+_UNANSWERED_S = 2 * 3600.0
 # A setpoint this far from the supply starts the compressor, or changes its output.
 _ANSWERED_K = 2.0
 

@@ -10,21 +10,28 @@ from typing import Any
 # The readings are compared each time that this much heat has passed. A meter that counts whole
 # kilowatt hours is then within a quarter of the truth.
 _BLOCK_KWH = 4.0
-# So much heat may pass before the meter has to move: a notch and a half if it is quick, and
-# otherwise an hour or two at full output, or an immersion heater's run that nothing flags.
-_UNCOUNTED_KWH, _UNCOUNTED_SLOW_KWH = 1.5, 16.0
+# So much heat may pass before a quick meter has to move: a notch and a half.
+_UNCOUNTED_KWH = 1.5
+# For a slow one: two hours at full output, or an immersion heater's run that nothing flags.
+_UNCOUNTED_SLOW_KWH = 16.0
 # Probes that are a kelvin off, or glycol, stay within this factor of each other.
 _AGREEMENT = 1.7
-# What a heat pump makes of one kilowatt hour, from hard frost to a mild day.
-_LOWEST_COP, _USUAL_COP, _HIGHEST_COP = 1.3, 3.0, 9.0
+# A heat pump does better than this even in hard frost.
+_LOWEST_COP = 1.3
+# Turns electricity into heat, where nothing else says how much has passed.
+_USUAL_COP = 3.0
+# A heat pump does no better than this even on a mild day.
+_HIGHEST_COP = 9.0
 # Standby and the circulation pump draw less than this.
 _RUNNING_KW = 0.3
 # Two probes in the same water can differ by less than this.
 _CLEAR_SPREAD_K = 1.2
 # The largest backup heater. It can join a compressor that gives twice the most seen so far.
 _HEATER_KW = 9.0
-# The size is the highest mean over about two hours, and counts once 50 kWh have been seen.
-_SIZE_MEMORY_S, _SIZED_KWH = 7200.0, 50.0
+# The unit's size is its highest mean over about this long, which no spike can raise much.
+_SIZE_MEMORY_S = 7200.0
+# That size counts once a day or so of heating has been seen.
+_SIZED_KWH = 50.0
 # Longer than any defrost, in which the return really is the warmer pipe.
 _SWAPPED_S = 1800.0
 # A probe that has not moved for this long may be frozen, and says nothing of its place.

@@ -16,10 +16,14 @@ from .units import GetState
 _MAX_GAP_S = 1800.0
 # The first count after a rest was not spread over the whole rest.
 _MAX_SPREAD_S = 1800.0
-# Counts further apart than this are too late to steer by. A few are needed to tell.
-_SLOW_S, _SLOW_COUNTS = 300.0, 4
-# After a rest this long, a count of more than one notch holds heat from no telling when.
-_UNPLACED_S, _NOTCH_KWH = 3 * 3600.0, 1.0
+# Counts further apart than this are too late to steer by.
+_SLOW_S = 300.0
+# One long gap may be a rest of the compressor, so a few are needed to tell.
+_SLOW_COUNTS = 4
+# After a rest this long, a count of several notches holds heat from no telling when.
+_UNPLACED_S = 3 * 3600.0
+# The coarsest meters count whole kilowatt hours.
+_NOTCH_KWH = 1.0
 # An hour of running in whole kilowatts is no coincidence.
 _WHOLE_READINGS = 60
 

@@ -12,8 +12,13 @@ from ..control.units import DAY_S
 OPEN_PROBE_C = 25.0
 # Bridge a spike with the last good value for this long; after that the value is missing.
 _BRIDGE_S = 300.0
-# How long a jump must last to be believed. A fall is believed soonest: it may be a cold house.
-_FALL_S, _RISE_S, _LEAP_S = 180.0, 900.0, 3600.0
+# How long a fall must last to be believed. It is believed soonest: it may be a cold house.
+_FALL_S = 180.0
+# The same for a rise, which may be a hand or the sun on the sensor.
+_RISE_S = 900.0
+# The same for a leap either way, which is nearly always a failure.
+_LEAP_S = 3600.0
+# A leap is a jump of more than this, which not even an open window causes.
 _LEAP_K = 12.0
 # The largest report threshold that sensors ship with is 2 K.
 _FAILURE_JUMP_K = 2.5

@@ -13,8 +13,10 @@ from .second_opinion import INDOORS, SecondOpinion, Tolerance
 from .units import GetState
 
 _NO_NEWS = Node()
-# Sensors in one room keep their distance over hours. A sudden change is sun, or a failure.
-_OFFSET_MEMORY_S, _OFFSET_LEAP_K = 6 * 3600.0, 1.5
+# Sensors in one room keep their distance over hours.
+_OFFSET_MEMORY_S = 6 * 3600.0
+# A sudden change of that distance is sun or a failure, and is not followed.
+_OFFSET_LEAP_K = 1.5
 # No two places in one room differ by more.
 _DISCORD_K = 8.0
 # Of two that disagree from the start, the one nearer to this is believed.

@@ -27,8 +27,10 @@ _HOUR_S = 3600
 _MIN_DATA_STEPS = 2 * STEPS_PER_DAY
 # A model is judged by its RMS error four hours ahead, the time that heat takes to tell.
 _JUDGED_STEPS = 4 * STEPS_PER_HOUR
-# That error is taken over the last two days of hourly predictions, and over no less than 12.
-_JUDGED_ORIGINS, _MIN_SCORED = 48, 12
+# That error is taken over the last two days of hourly predictions.
+_JUDGED_ORIGINS = 48
+# Fewer predictions than this could all have been lucky.
+_MIN_SCORED = 12
 # Below this error a model earns control: its margins then leave room inside the usual bounds.
 _TAKE_OVER_K = 0.8
 # Above this it is called poor, but the account still holds the budget.

@@ -12,7 +12,9 @@ from ..packing import pack, unpack
 from ..series import rms
 from ..units import STEP_S, Array
 
+# A cautious ε, for a model whose errors are not known yet.
 _UNKNOWN_MARGIN_K = 1.0
+# Fewer errors than this give no quantile worth having.
 _MIN_RESIDUALS = 6
 # For normal errors, the 98 % quantile is 3.5 medians.
 _MAX_MEDIANS = 6

@@ -13,12 +13,24 @@ from ..signals import Activity, Excuse, Sample, StepRecord
 from ..units import STEP_S, step_start_s
 from .drive import DriveMeter
 
+# A mean of fewer minutes than this says too little about a quarter hour.
 _MIN_SAMPLES = 5
+# Meters show up to this much while only the circulation pump runs.
 _RUNNING_KW = 0.2
-_CHANGEOVER_S, _SETTLING_S, _LONGEST_SETTLING_S = 90, 300, 1200
+# The diverter valve takes this long to turn from the tank to the house.
+_CHANGEOVER_S = 90
+# After hot water or a defrost, the probes mislead for about this long.
+_SETTLING_S = 300
+# Water that is still hot after this long is the heating's own.
+_LONGEST_SETTLING_S = 1200
+# Until then, water this much warmer than before the run has come from the tank's coil.
 _TANK_WATER_K = 5.0
-# Walls cannot cool a room this fast; only outdoor air can.
-_AIRING_DROP_K, _AIRING_WINDOW, _AIRING_HOLD_S = 1.2, 20, 1800
+# Walls cannot cool a room this far within the minutes below; only outdoor air can.
+_AIRING_DROP_K = 1.2
+# In minutes. A battery sensor needs about this long to report a fall.
+_AIRING_WINDOW = 20
+# The shutting of the window cannot be seen, so a usual airing's length is assumed.
+_AIRING_HOLD_S = 1800
 
 
 class Interruptions:

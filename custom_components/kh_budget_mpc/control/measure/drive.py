@@ -7,6 +7,7 @@ from math import inf, isfinite, nan
 from ..settings import Settings
 from ..signals import Sample
 
+# Below this the compressor is off, and warm water in the pipe drives nothing.
 IDLE_KW = 0.05
 MINUTE_S = 60.0
 

@@ -12,7 +12,10 @@ from ..units import STEP_S, STEPS_PER_DAY, Array
 from .dataset import Dataset
 from .siblings import stood_in_for
 
-_ROOM_C, _OUTDOOR_C = 20.0, 5.0
+# A usual room, for when no zone has ever had a reading.
+_ROOM_C = 20.0
+# A usual heating day, for when there has never been a reading or a forecast.
+_OUTDOOR_C = 5.0
 
 
 def bridged(recent: Dataset, whole: Dataset) -> Dataset:

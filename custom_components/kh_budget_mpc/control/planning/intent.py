@@ -9,6 +9,7 @@ from ..settings import Objective
 from ..units import STEPS_PER_HOUR
 from .context import PlanContext
 
+# What lies further ahead seldom explains this step's heat.
 _AHEAD = 8 * STEPS_PER_HOUR
 
 

@@ -10,7 +10,9 @@ import numpy as np
 from ..units import Array
 from .qp import QuadraticProgram, Solution, solve
 
+# A limit on the time taken. The best plan so far is used.
 _ITERATIONS = 20
+# A gain below this share of the cost is not worth another QP.
 _TOLERANCE = 1e-4
 
 

@@ -12,6 +12,7 @@ from homeassistant.helpers import entity_registry as er
 
 from .rates import Rate
 
+# A price integration that hangs counts as failed, and is asked again later.
 _TIMEOUT_S = 10.0
 
 

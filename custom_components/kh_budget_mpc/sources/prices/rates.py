@@ -16,6 +16,7 @@ from ...control.units import STEP_S, Array
 
 _KWH_PER_UNIT = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3}
 _HUNDREDTHS = {"c", "ct", "cts", "cent", "cents", "snt", "¢", "p", "pence", "øre", "öre", "ore"}
+# A price with no stated end lasts an hour at most, as on every spot market.
 _LONGEST_UNSTATED_S = 3600
 
 

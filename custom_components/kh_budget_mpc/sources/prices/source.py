@@ -32,6 +32,7 @@ _PAST_STEPS = _PAST_DAYS * STEPS_PER_DAY
 _KEPT_STEPS = _PAST_STEPS + 2 * STEPS_PER_DAY
 # Day-ahead auctions publish about 11 h before the old prices run out.
 _ASK_WITHIN_S = 12 * 3600
+# Tomorrow's prices come once a day, and half an hour's delay costs nothing.
 _ASK_EVERY_S = 2 * STEP_S
 
 

@@ -18,6 +18,7 @@ from ..step_series import StepSeries, fill
 from .series import OUTDOOR_RANGE_C, WeatherError, WeatherSeries
 from .sun import UNKNOWN_CLOUD_FRACTION, Site
 
+# A weather integration answers from its cache, so a longer wait means that it hangs.
 _TIMEOUT_S = 5.0
 # Some "hourly" forecasts come in three-hour or six-hour items.
 _REACH_S = 3 * 3600

@@ -17,9 +17,12 @@ from .sun import Site
 ATTRIBUTION = "Weather data by Open-Meteo.com (CC BY 4.0)"
 # Days count from midnight GMT, so four leave at least three to fall back on.
 FORECAST_DAYS = 4
+# The most that Open-Meteo's forecast API gives.
 MAX_PAST_DAYS = 92
+# After this, the last forecast does until the next try.
 TIMEOUT_S = 10.0
 _GHI_RANGE_W_M2 = (-10.0, 1500.0)
+# Weather changes little over a gap this short, so it is interpolated.
 _BRIDGED_STEPS = 2 * STEPS_PER_HOUR
 # Under a clear sky this bright, even the darkest overcast is not zero.
 _DAYLIGHT_W_M2 = 100.0

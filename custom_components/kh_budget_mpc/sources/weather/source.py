@@ -24,7 +24,9 @@ from .sun import UNKNOWN_CLOUD_FRACTION, Site
 
 _LOGGER = logging.getLogger(__name__)
 
+# Forecasts change hourly at most, and the free service asks for moderation.
 _REFRESH_S = 2 * STEP_S
+# Open-Meteo counts calls by the hour.
 _RATE_LIMIT_PAUSE_S = 3600
 _KEPT_STEPS = open_meteo.FORECAST_DAYS * STEPS_PER_DAY
 

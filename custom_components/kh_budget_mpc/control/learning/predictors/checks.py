@@ -8,7 +8,10 @@ from ...measure.dataset import Dataset
 from ...units import STEPS_PER_DAY
 from .base import FitError, Model
 
-_MIN_WARMING_K, _MAX_WARMING_K = 0.3, 120.0
+# A model in which full heat warms the house by less has not learned what heat does.
+_MIN_WARMING_K = 0.3
+# One in which it warms the house by more describes no real house.
+_MAX_WARMING_K = 120.0
 
 
 def check_model(model: Model, past: Dataset, typical_input: float) -> None:

@@ -37,6 +37,7 @@ from .trajectories import (
     windows,
 )
 
+# A usual room sensor's resolution. The past need not be matched more closely.
 _SENSOR_NOISE_K = 0.1
 # Keeps HHᵀ invertible when a signal never moves, as the sun does not at night.
 _JITTER = 1e-6

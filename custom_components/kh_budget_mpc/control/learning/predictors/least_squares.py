@@ -8,6 +8,7 @@ import numpy as np
 
 from ...units import Array
 
+# So often a step that made things worse is damped further, before the search ends.
 _RETRIES = 8
 
 

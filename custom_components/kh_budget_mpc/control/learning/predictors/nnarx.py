@@ -29,8 +29,11 @@ from .trajectories import (
 
 LAGS = 4
 _HIDDEN = (5, 5, 5)
+# The network is trained on its errors over eight hours, since a plan looks hours ahead.
 _TRAINING_STEPS = 32
+# Neighbouring trajectories say much the same, so more would only cost time.
 _TRAJECTORIES = 600
+# With fewer, the network would learn them by heart.
 _MIN_TRAJECTORIES = 2 * STEPS_PER_DAY
 _ITERATIONS = 30
 # Per weight, against the mean squared error in standard deviations of the temperature.

@@ -17,11 +17,15 @@ from .least_squares import minimise_squares
 from .rc_network import SHAPE_PARAMETERS, Network, propagate
 from .trajectories import Indices, clean_steps_ahead, require_heating, training_table
 
+# Long enough for the estimate of the unmeasured temperatures to forget its start.
 _ESTIMATOR_STEPS = 2 * STEPS_PER_DAY
 _LEADS = np.array([1, 2, 4, 8, 16, 24, 32, 48])
 _SETTLING_STEPS = 8
+# With less than half a day of clean data, the fit would only repeat its priors.
 _MIN_ORIGINS = STEPS_PER_DAY // 2
+# Neighbouring origins say much the same, so more would only cost time.
 _MAX_ORIGINS = 700
+# No sensor is better than this, so no error may weigh more.
 _MIN_ERROR_K = 0.02
 # A refit may move a parameter by about this share of its prior spread.
 _DRIFT = 0.5

@@ -11,11 +11,17 @@ from ...series import ridge
 from ...settings import HeatPumpSettings
 from ...units import STEPS_PER_DAY, Array
 
+# With less than six hours of heating, the loops cannot be told apart.
 _MIN_STEPS = 24
+# What stands in until then: the floor loop of a large room.
 _TYPICAL_KW_PER_K = 0.3
 _TYPICAL_C = (35.0, 2.0)  # supply and outdoors
-_MIN_COP, _MAX_COP = 1.0, 12.0
+# A step with a lower COP is a defrost or a wrong reading.
+_MIN_COP = 1.0
+# One with a higher COP is heat left in the pipes, or a wrong reading.
+_MAX_COP = 12.0
 _COP_NOISE, _COP_SIGMA = 0.5, np.array([1.0, 0.05, 0.05])
+# Hotter water always costs some COP. A fit that denied it would plan the hottest water.
 _FLATTEST_PER_K = -0.03
 _INVERSE_COP_NOISE = 0.03
 # At most this share of the electricity is put down to the load, whatever the data says.

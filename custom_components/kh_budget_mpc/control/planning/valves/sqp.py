@@ -14,14 +14,18 @@ from ..qp import SolveError
 from ..solver import SOLVER
 from .problem import ValveProblem
 
+# A limit on the time taken. The best plan so far is used.
 _MAX_ITERATIONS = 20
+# A gain below this share of the cost is not worth another QP.
 _RELATIVE_TOLERANCE = 3e-4
+# The same for a plan that costs next to nothing.
 _ABSOLUTE_TOLERANCE = 1e-6
 _STEP_LENGTHS = 0.5 ** np.arange(12)
 # Only outputs this near a bound get a slack variable. Those well outside are plain quadratics and
 # those well inside are left out, which keeps the QP small; the line search catches any that cross.
 _NEAR_INSIDE_K = 0.3
 _NEAR_OUTSIDE_K = 0.05
+# Each slack is one more unknown, and the solver's time grows with their cube.
 _MAX_SLACKS = 128
 
 
