@@ -185,7 +185,8 @@ class Supervisor:
     def _diagnosed(self) -> Decision | None:
         """The decision. What the steering has seen explains more than the account can."""
         decision, cause = self._decision, self._steering.delivery.cause
-        cause = cause or (decision and self._steering.shortfall(decision))
+        if decision and not cause:
+            cause = self._steering.shortfall(decision)
         return replace(decision, shortfall=cause) if decision and cause else decision
 
     def _plan(self, record: StepRecord | None, outlook: Outlook) -> None:

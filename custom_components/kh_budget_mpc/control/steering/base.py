@@ -52,9 +52,11 @@ class Steering(Protocol):
 
     def seed(self, records: Sequence[StepRecord]) -> None:
         """Learn of the lever from past steps."""
+        return
 
     def learn(self, record: StepRecord) -> None:
         """Learn of the lever from the step that has just ended."""
+        return
 
     def shortfall(self, decision: Decision) -> Shortfall | None:
         """What the lever itself lacks to hold the bounds, if that matters."""
@@ -66,3 +68,4 @@ class Steering(Protocol):
 
     def load(self, stored: dict[str, Any]) -> None:
         """The inverse of `to_dict`. The keys may be missing."""
+        return
