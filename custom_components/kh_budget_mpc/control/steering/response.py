@@ -56,7 +56,7 @@ class Response:
         # The reading that later moves are judged against.
         self.before: Reading | None = None
         # True in the minute in which the heat is seen to have answered.
-        self.answered = False
+        self.answered = self.ever_answered = False
         self._k_per_kw = nan
         self._minutes: deque[Reading] = deque(maxlen=2 * _MEAN_MIN)
         self._setpoint_c, self._was_cut = nan, False
@@ -126,7 +126,7 @@ class Response:
         if regulates if gap_k > self.offset_k else not at_minimum:
             self._set_offset(gap_k)
         if self.answered:
-            self.proven_k = self.offset_k
+            self.proven_k, self.ever_answered = self.offset_k, True
         if before is None or self.answered or self._is_outdated(before, now):
             self.before = now
 

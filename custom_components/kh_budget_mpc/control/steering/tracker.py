@@ -34,6 +34,8 @@ _STOP_SHARE = 0.5
 _START_LIFT_K = 2.5
 # Some units need more, so the lift grows by up to this while nothing starts.
 _MAX_EXTRA_LIFT_K = 5.0
+# Until the offset is known, the lift may grow by this much more, for a probe that reads low.
+_DOUBT_K = 3.0
 # The lift grows by a step when this long has brought no start.
 _START_WAIT_S = 480
 # The steps that it takes to get to the highest lift.
@@ -299,7 +301,8 @@ class Tracker:
             steps = 0
         self._start_steps, share = steps, steps / _START_STEPS
         # The offset may have gone since the last run, as when a second circuit has cooled.
-        extra_k = share * (_MAX_EXTRA_LIFT_K + max(-self.seen.offset_k, 0.0))
+        doubt_k = max(-self.seen.offset_k, 0.0 if self.seen.response.ever_answered else _DOUBT_K)
+        extra_k = share * (_MAX_EXTRA_LIFT_K + doubt_k)
         wanted_c = max(min(wanted_c, flow_c + _MAX_START_RISE_K), flow_c + _START_LIFT_K + extra_k)
         too_high = not share and abs(now_s - self._setpoint.written_s) >= _START_WAIT_S
         if (
