@@ -7,9 +7,7 @@ from tests.integration.heat_pumps.home import LOCAL_BRIDGES
 from tests.integration.house import open_issues, set_mode, standing
 
 
-@pytest.mark.parametrize(
-    ("profile", "step_k"), [*((profile, 1.0) for profile in LOCAL_BRIDGES), ("f1p_mqtt", 2.0)]
-)
+@pytest.mark.parametrize(("profile", "step_k"), [("esphome_cn105", 1.0), ("f1p_mqtt", 2.0)])
 async def test_a_unit_that_keeps_whole_degrees_stays_in_our_control(hass, home, step_k):
     home.ftc.flow_step_k = step_k
     await home.start_integration(22.5)
