@@ -139,6 +139,11 @@ def test_a_light_house_is_warmed_before_the_hot_water_run():
     assert planned.heat_kw[taken > 0].min() > 3
 
 
+def test_a_spike_in_the_price_buys_no_deep_dip():
+    prices = np.where(between(4, 5), 3.0, 0.2)
+    assert plan(context(tau_h=5, price_per_kwh=prices, delta_k=0.5)).comfort_c.min() > 19.7
+
+
 def test_the_last_cheap_hours_are_used_for_the_day_after():
     prices = np.where(between(0, 4) | between(21, 24), 0.14, 0.3)
     planned = plan(context(tau_h=80, price_per_kwh=prices))

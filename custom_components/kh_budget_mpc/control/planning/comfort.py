@@ -16,10 +16,13 @@ from .context import PlanContext
 _MIN_BAND_K = 0.5
 # The rescue heats at 40 °C or more, so no plan may come near the temperature that starts it.
 _ABOVE_SAFETY_K = 0.5
-# A spike in the price can push a light house this far through its firm bound.
-_NEAR_SAFETY_K = 2.0
-# So a firm bound that near is backed by one with this many times ρ.
-_SAFETY_SHARE = 50.0
+# A dip costs ρ only for as long as it lasts, so a light house would still drop far through its
+# firm bound for a hot water run or a spike in the price. A last bound lies this much lower,
+_LAST_BOUND_K = 0.25
+# and is held with this many times ρ.
+_LAST_BOUND_SHARE = 30.0
+# A floor's limit protects its covering, and must not be outweighed by that.
+_FLOOR_SHARE = 300.0
 # The price of a Kh is lowest from the first balance up, and highest from the second down. Between
 # them δ already stands near −ε, so only the price is left to repay a debt with.
 _CHEAPEST_FROM_KH = 0.4
@@ -85,10 +88,8 @@ def firm_lower_c(context: PlanContext) -> Array:
     It is the deepest relaxation, but never near the safety temperature, and around a scheduled
     rise it is the adapted bound. A bound that rises because the sun sets is no such rise.
     """
-    settings, outlook, adapted_c = context.settings, context.outlook, context.lower_c
-    deepest_c = outlook.lower_c[1:] - [zone.max_relaxation_k for zone in settings.zones]
-    deepest_c = np.maximum(deepest_c, _safe_c(settings, outlook))
-    firm_c: Array = np.minimum(deepest_c, adapted_c)
+    outlook, adapted_c = context.outlook, context.lower_c
+    firm_c: Array = np.minimum(_deepest_c(context), adapted_c)
     for step, z in np.argwhere(np.diff(outlook.wished_lower_c, axis=0) > _RISE_K):
         # Arriving a step early leaves time to make up for a defrost.
         early, after = slice(max(step - 1, 0), step), slice(step, step + _PUNCTUAL_STEPS)
@@ -115,10 +116,17 @@ def hold_comfort(
         builder.bound(free_c, {name: gain}, lower_c, upper_c)
         return
     lower_c[:, rooms] = firm_lower_c(context)
-    builder.bound(free_c, {name: gain}, lower_c, upper_c)
+    shares = np.where(np.arange(free_c.shape[1]) < rooms.stop, 1.0, _FLOOR_SHARE)
+    builder.bound(free_c, {name: gain}, lower_c, upper_c, shares)
     ease = np.interp(context.balance_kh, (_DEAREST_FROM_KH, _CHEAPEST_FROM_KH), (0.0, 1.0))
     share = tuning.eased_slack_share**ease
     builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, context.lower_c, share=share)
+    last_c = _deepest_c(context, _LAST_BOUND_K)
+    builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, last_c, share=_LAST_BOUND_SHARE)
+
+
+def _deepest_c(context: PlanContext, further_k: float = 0.0) -> Array:
+    """The lower bound less the maximum relaxation, but clear of the safety temperature."""
+    relaxations_k = [zone.max_relaxation_k + further_k for zone in context.settings.zones]
     safe_c = _safe_c(context.settings, context.outlook)
-    if (lower_c[:, rooms] < safe_c + _NEAR_SAFETY_K).any():
-        builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, safe_c, share=_SAFETY_SHARE)
+    return np.maximum(context.outlook.lower_c[1:] - relaxations_k, safe_c)

@@ -22,7 +22,9 @@ _COOL_K = 0.3
 _LEEWAY_K = 0.4
 # The bound that is left counts each kelvin this many times, or a night that is short by several
 # kelvin for hours would still outweigh it.
-_STIFFNESS = 15.0
+_STIFFNESS = 60.0
+# The valves' plan has no last lower bound to outweigh, and its line search stalls on a stiff one.
+_VALVE_STIFFNESS = 5.0
 # An input below this is the solver's rounding.
 _NONE = 0.01
 
@@ -63,12 +65,13 @@ def solve_warmth_first(
     input_max = np.where(wanted, program.input_max, 0.0)
     if (unbounded.outputs_c <= lifted_c).all() and (unbounded.inputs < input_max + _NONE).all():
         return unbounded
+    stiffness = _VALVE_STIFFNESS if settings.heat_pump.has_valves else _STIFFNESS
     bounded = replace(
         loose,
-        free_c=np.hstack([loose.free_c, _STIFFNESS * loose.free_c[:, yielding]]),
-        gain=np.hstack([loose.gain, _STIFFNESS * loose.gain[:, yielding]]),
+        free_c=np.hstack([loose.free_c, stiffness * loose.free_c[:, yielding]]),
+        gain=np.hstack([loose.gain, stiffness * loose.gain[:, yielding]]),
         lower_c=np.hstack([loose.lower_c, np.full((len(upper_c), len(yielding)), -np.inf)]),
-        upper_c=np.hstack([upper_c, _STIFFNESS * lifted_c[:, yielding]]),
+        upper_c=np.hstack([upper_c, stiffness * lifted_c[:, yielding]]),
         input_max=input_max,
     )
     return solve(bounded, unbounded.inputs)
