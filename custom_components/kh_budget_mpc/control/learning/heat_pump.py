@@ -36,6 +36,16 @@ _MAX_LOAD_SHARE = 0.3
 _HEADROOM = 1.2
 # Of a new peak, about what is left after defrosts.
 _SAFE_SHARE = 0.9
+# Inverter units keep their rated output down to about this temperature, the test point of EN 14825.
+_DERATED_BELOW_C = -7.0
+# It then loses about this share of its output with each kelvin.
+_DERATING_PER_K = 0.02
+
+
+def frost_share(outdoor_c: Array | float) -> Array:
+    """The share of its output that a typical unit keeps. `after_step` learns how ours differs."""
+    frost_k = np.clip(np.nan_to_num(_DERATED_BELOW_C - outdoor_c), 0.0, 25.0)
+    return np.asarray(1 - _DERATING_PER_K * frost_k)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -121,8 +121,10 @@ def hold_comfort(
     ease = np.interp(context.balance_kh, (_DEAREST_FROM_KH, _CHEAPEST_FROM_KH), (0.0, 1.0))
     share = tuning.eased_slack_share**ease
     builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, context.lower_c, share=share)
-    last_c = _deepest_c(context, _LAST_BOUND_K)
-    builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, last_c, share=_LAST_BOUND_SHARE)
+    # No later plan can make up for a hot water run that overruns, so the last bound allows a step.
+    overrun = np.minimum(np.append(delivered[0], delivered[:-1]) / delivered, 1.0)
+    last_c, gains = _deepest_c(context, _LAST_BOUND_K), {name: gain[:, rooms] * overrun[:, None]}
+    builder.bound(free_c[:, rooms], gains, last_c, share=_LAST_BOUND_SHARE)
 
 
 def _deepest_c(context: PlanContext, further_k: float = 0.0) -> Array:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..learning.heat_pump import frost_share
 from ..results import Plan
 from ..settings import Objective, Settings
 from ..units import Array
@@ -89,13 +90,15 @@ class HeatPlanner:
     def _max_kw(self, context: PlanContext) -> Array:
         """In each step, by the heat pump's size, the highest flow and any limit of the hour."""
         limits, pump = self._settings.heat_pump, context.heat_pump
-        most_kw = limits.heat_max_kw
-        if self._settings.tuning.objective is not Objective.HEAT or not most_kw:
-            sink_c = pump.sink_c(float(context.past.states_c[-1, 0]), 0.0)
-            k_per_kw = pump.fast_k_per_kw + _SLOW_SHARE * pump.slow_k_per_kw
-            by_supply_kw = (limits.supply_max_c - sink_c) / k_per_kw
-            most_kw = max(min(pump.max_kw(limits), by_supply_kw), pump.min_kw(limits))
-        return np.minimum(most_kw, context.allowed_kw)
+        if self._settings.tuning.objective is Objective.HEAT and limits.heat_max_kw:
+            return np.minimum(limits.heat_max_kw, context.allowed_kw)
+        by_size_kw = np.full(len(context.stage_weights), pump.max_kw(limits))
+        if self._settings.tuning.learning.lifelong and not limits.heat_max_kw:
+            by_size_kw *= frost_share(context.outlook.outdoor_c)
+        sink_c = pump.sink_c(float(context.past.states_c[-1, 0]), 0.0)
+        k_per_kw = pump.fast_k_per_kw + _SLOW_SHARE * pump.slow_k_per_kw
+        most_kw = np.minimum(by_size_kw, (limits.supply_max_c - sink_c) / k_per_kw)
+        return np.minimum(np.maximum(most_kw, pump.min_kw(limits)), context.allowed_kw)
 
 
 def _admissible(problem: QuadraticProgram, heat_kw: Array | float) -> Array:
