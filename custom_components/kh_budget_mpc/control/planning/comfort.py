@@ -11,6 +11,7 @@ from ..signals import Outlook
 from ..units import STEPS_PER_HOUR, Array
 from .builder import Builder
 from .context import PlanContext
+from .objectives import COST_PER_K
 
 # Shifted bounds leave at least this much room between them.
 _MIN_BAND_K = 0.5
@@ -120,7 +121,11 @@ def hold_comfort(
     builder.bound(free_c, {name: gain}, lower_c, upper_c, shares)
     ease = np.interp(context.balance_kh, (_DEAREST_FROM_KH, _CHEAPEST_FROM_KH), (0.0, 1.0))
     share = tuning.eased_slack_share**ease
-    builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, context.lower_c, share=share)
+    # A room sinks below so soft a bound until a kelvin more would save less heat than it costs.
+    # Without making up for that, even the full margin would leave it below the real bound.
+    give_k = COST_PER_K / (2 * tuning.slack_weight * tuning.eased_slack_share)
+    soft_c = context.lower_c + min(give_k, _MIN_BAND_K)
+    builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, soft_c, share=share)
     # No later plan can make up for a hot water run that overruns, so the last bound allows a step.
     overrun = np.minimum(np.append(delivered[0], delivered[:-1]) / delivered, 1.0)
     last_c, gains = _deepest_c(context, _LAST_BOUND_K), {name: gain[:, rooms] * overrun[:, None]}

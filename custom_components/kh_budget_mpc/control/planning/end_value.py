@@ -10,8 +10,6 @@ import numpy as np
 
 from ..units import STEP_H, STEPS_PER_HOUR, Array
 
-# Stored heat may meet a sunny day and be of no use, so it is worth a little less than it saves.
-_USEFUL_SHARE = 0.9
 # Tomorrow's need may be any of these multiples of the last week's. That matters where
 # the cheap hours are just enough, and a colder day would have to buy at the next rate.
 _NEEDS = np.linspace(0.6, 1.4, 9)
@@ -42,4 +40,4 @@ def replacement_cost(first: Array, rise: Array, most: Array, need: float) -> flo
     """
     levels = np.sort(np.append(first, first + rise * most))
     bought = np.clip((levels[:, None] - first) / np.maximum(rise, 1e-9), 0.0, most).mean(axis=1)
-    return _USEFUL_SHARE * max(float(np.interp(need * _NEEDS, bought, levels).mean()), 0.0)
+    return max(float(np.interp(need * _NEEDS, bought, levels).mean()), 0.0)

@@ -20,6 +20,8 @@ from .context import PlanContext
 
 # The heat loss of the paper's house.
 _REFERENCE_KW_PER_K = 0.3
+# So a room that is one kelvin warmer costs about this much more in each step.
+COST_PER_K = _REFERENCE_KW_PER_K * STEP_H
 # A pretend price holds for this long, about the time that a floor takes to answer.
 _PROBE_BLOCK_S = 3 * 3600
 # It is this far from the real one: enough to move heat, too little to beat a real tariff.
