@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from custom_components.kh_budget_mpc.control.learning.heat_pump import HeatPumpModel
+from custom_components.kh_budget_mpc.control.learning.heat_pump import HeatPumpModel, frost_share
 from custom_components.kh_budget_mpc.control.learning.predictors.base import (
     Prediction,
     toeplitz_gain,
@@ -109,7 +109,7 @@ def test_a_night_that_cannot_be_held_does_not_overheat_the_evening():
     frost = context(tau_h=12, outdoor_c=np.where(HOURS < 12, 5.0, -30.0))
     planned = plan(frost)
     assert planned.comfort_c[-1, 0] < 17
-    assert planned.heat_kw[50:].min() > 7.9
+    assert planned.heat_kw[50:] == pytest.approx(8 * frost_share(-30.0), abs=0.01)
     assert planned.comfort_c.max() < 24.3
 
 
