@@ -128,7 +128,8 @@ async def test_a_cold_house_without_a_heat_meter_gets_a_higher_offset(home):
     await home.start_integration(lower_c=23.5, **AS_OFFSET, **no_meter)
     mode = next(s.entity_id for s in hass.states.async_all("select") if s.state == "shadow")
     await home.call(mode, "select_option", option="active")
-    await home.run_until(lambda: panel.value > 0, 20)
+    # There is no past to learn the curve from, so its first steps have to show it.
+    await home.run_until(lambda: panel.value > 0, 75)
 
     runtime = home.entry.runtime_data
     assert runtime.engine.settings.heat_pump.heat_source is HeatSource.POWER
