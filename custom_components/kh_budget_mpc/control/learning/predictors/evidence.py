@@ -24,7 +24,7 @@ _ROOM_WEIGHT = 0.15
 _FLOOR_WEIGHT = 0.3
 # (steps ahead, steps between origins, weight). These keep the model from fitting the first
 # minutes at the cost of the hours that we plan over.
-_AHEAD = ((6 * STEPS_PER_HOUR, STEPS_PER_HOUR, 0.05), (STEPS_PER_DAY, 3 * STEPS_PER_HOUR, 0.09))
+_AHEAD = ((6 * STEPS_PER_HOUR, STEPS_PER_HOUR, 0.05), (STEPS_PER_DAY, 3 * STEPS_PER_HOUR, 0.05))
 # The share of a horizon or a day that must be known, so that a daily airing does not spoil all.
 _WHOLE_HORIZON, _WHOLE_DAY = 0.9, 0.7
 # How far wind, guests and the sun's forecast usually put a day's energy balance out.
@@ -84,8 +84,9 @@ class Evidence:
 
     @cached_property
     def heated(self) -> NDArray[np.bool_]:
-        """The known steps that follow real heating."""
+        """The known steps that follow real heating, or in which the house cools towards it."""
         running = trailing_mean(self._running, _SEASON_STEPS)
+        running = np.maximum(running, _a_day_later(running))
         return self.room_known & (running > _RUNNING_TIME) & (self._lift_k > _HEATED_LIFT_K)
 
     @cached_property
@@ -97,8 +98,7 @@ class Evidence:
     def _lift_k(self) -> Array:
         """Room above outdoors, before each step and after, so a warm spell counts at once."""
         lift_k = self.room_c - self.drivers[:, OUTDOOR]
-        day_later = np.minimum(np.arange(len(lift_k)) + STEPS_PER_DAY - 1, len(lift_k) - 1)
-        after_k = trailing_mean(lift_k, STEPS_PER_DAY)[day_later]
+        after_k = _a_day_later(trailing_mean(lift_k, STEPS_PER_DAY))
         return np.asarray(np.minimum(trailing_mean(lift_k, _SEASON_STEPS), after_k))
 
     def in_heating_season(self) -> Evidence:
@@ -145,3 +145,8 @@ class Evidence:
         means_k = (by_day_k * heated).sum(axis=2)[:, whole] / heated.sum(axis=1)[whole]
         k_per_input = houses.values["k_per_input"]
         return np.asarray(means_k * k_per_input[0] / k_per_input[:, None])
+
+
+def _a_day_later(values: Array) -> Array:
+    """For each step, the value that ends the day which it starts, or the last that there is."""
+    return values[np.minimum(np.arange(len(values)) + STEPS_PER_DAY - 1, len(values) - 1)]

@@ -39,7 +39,7 @@ PRIORS = {
     "burst_h": (log(2.5), 0.5),
     # Gains that last for days, per the bursts. Left free, they would explain away the energy
     # balance, and with it the heat loss.
-    "lasting_noise": (log(0.35), 0.3),
+    "lasting_noise": (log(0.2), 0.3),
     "gains_k": (2.0, 1.5),  # 400 W in a house of 200 W/K
     "day_cos_k": (0.0, 0.7),  # the household's day, as three harmonics
     "day_sin_k": (0.0, 0.7),
