@@ -52,6 +52,8 @@ class ControllerSensorDescription(SensorEntityDescription):
 
     value_fn: Callable[[Snapshot], float | str | None]
     shows_forecast: bool = False
+    # For an estimate: where the true value probably lies.
+    range_fn: Callable[[ModelReport], tuple[float, float]] | None = None
     # True for a figure that is only as good as the heat reading.
     rests_on_heat: bool = False
 
@@ -172,6 +174,7 @@ CONTROLLER_SENSORS = (
         key="heat_loss",
         entity_category=EntityCategory.DIAGNOSTIC,
         value_fn=_model(lambda model: model.heat_loss_w_per_k),
+        range_fn=lambda model: model.heat_loss_range_w_per_k,
         rests_on_heat=True,
         **_measure("W/K", 0),
     ),
@@ -305,6 +308,15 @@ class KhBudgetControllerSensor(KhBudgetEntity, KhBudgetSensor):
         source = self.coordinator.config.heat_source
         estimated = self.entity_description.rests_on_heat and source is not HeatSource.METER
         return {"estimated": True, "estimated_from": source.value} if estimated else None
+
+    @property
+    def extra_state_attributes(self) -> dict[str, float | None] | None:
+        """The range of an estimate, which is known before the estimate is shown."""
+        range_fn, decision = self.entity_description.range_fn, self.coordinator.data.decision
+        if range_fn is None or decision is None:
+            return None
+        low, high = range_fn(decision.model)
+        return {"at_least": rounded(low, 0), "at_most": rounded(high, 0)}
 
     @property
     def attribution(self) -> str | None:
