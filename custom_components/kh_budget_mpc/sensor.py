@@ -304,19 +304,15 @@ class KhBudgetControllerSensor(KhBudgetEntity, KhBudgetSensor):
 
     @property
     def extra_state_attributes(self) -> dict[str, Any] | None:
-        """Without a heat meter, what the figure is estimated from."""
-        source = self.coordinator.config.heat_source
-        estimated = self.entity_description.rests_on_heat and source is not HeatSource.METER
-        return {"estimated": True, "estimated_from": source.value} if estimated else None
-
-    @property
-    def extra_state_attributes(self) -> dict[str, float | None] | None:
-        """The range of an estimate, which is known before the estimate is shown."""
-        range_fn, decision = self.entity_description.range_fn, self.coordinator.data.decision
-        if range_fn is None or decision is None:
-            return None
-        low, high = range_fn(decision.model)
-        return {"at_least": rounded(low, 0), "at_most": rounded(high, 0)}
+        """What a figure is estimated from without a heat meter, and an estimate's range."""
+        description, decision = self.entity_description, self.coordinator.data.decision
+        source, attributes = self.coordinator.config.heat_source, dict[str, Any]()
+        if description.rests_on_heat and source is not HeatSource.METER:
+            attributes |= {"estimated": True, "estimated_from": source.value}
+        if description.range_fn and decision:
+            low, high = description.range_fn(decision.model)
+            attributes |= {"at_least": rounded(low, 0), "at_most": rounded(high, 0)}
+        return attributes or None
 
     @property
     def attribution(self) -> str | None:
