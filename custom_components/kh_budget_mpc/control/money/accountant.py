@@ -17,7 +17,7 @@ from ..units import DAY_S, STEP_S, STEPS_PER_HOUR
 from .books import Books, day_of
 from .choices import Week
 from .diary import HOUR_S, WEEK_H, Diary, Rows, blank, known, packed, unpacked
-from .former import HEATING_LIMIT_C, FormerControl
+from .former import HEATING_LIMIT_C, LEARNED_FROM, FormerControl
 from .house import House
 from .intake import WallClock, learned_house, planned_hours, recorded_hours, step_rows
 from .meter import Meter
@@ -29,6 +29,8 @@ from .twins import FormerTwin, OurTwin
 _WATCHED_H = 28 * 24
 # The house model changes slowly, and asking for it costs a prediction.
 _HOUSE_LASTS_S = 6 * HOUR_S
+# A sample describes the minute before it, which is priced at its middle.
+_HALF_MINUTE_S = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +98,7 @@ class Accountant:
     ) -> None:
         """Follow one minute. `outlook` is the one that this tick planned on, if it did."""
         try:
-            price = self._price_at(sample.time_s - 1)
+            price = self._price_at(sample.time_s - _HALF_MINUTE_S)
             self._meter.add(sample, price, controller.learner.heat_pump)
             if outlook is not None:
                 self._after_plan(mode, tick, outlook, controller)
@@ -134,7 +136,7 @@ class Accountant:
             "books": self._books.to_dict(),
             "meter": self._meter.use.to_dict(),
             "diary": self._diary.to_dict(),
-            "watched": packed(self._watched),
+            "watched": packed(self._watched, LEARNED_FROM),
             "former_twin": self._former_twin.to_dict(),
             "our_twin": self._our_twin.to_dict(),
             "wants_past": self._wants_past,
@@ -148,6 +150,8 @@ class Accountant:
         if outlook is None or outlook.price_per_kwh is None:
             return nan
         step = int((time_s - outlook.start_s) // STEP_S)
+        # A replan in a step's first seconds looks back past the start of the outlook.
+        step = 0 if step == -1 else step
         return float(outlook.price_per_kwh[step]) if 0 <= step < len(outlook.outdoor_c) else nan
 
     def _after_plan(self, mode: Mode, tick: Tick, outlook: Outlook, controller: Controller) -> None:

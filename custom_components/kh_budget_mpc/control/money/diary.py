@@ -52,9 +52,9 @@ def hourly(steps: Rows) -> Rows:
     return _rows(hours)
 
 
-def packed(rows: Rows) -> dict[str, Any]:
-    """The rows as JSON values."""
-    return {"columns": list(_NAMES), "rows": pack(_values(rows), "<f4")}
+def packed(rows: Rows, names: Sequence[str] = _NAMES) -> dict[str, Any]:
+    """These columns of the rows, as JSON values."""
+    return {"columns": list(names), "rows": pack(np.column_stack([rows[n] for n in names]), "<f4")}
 
 
 def unpacked(stored: Mapping[str, Any]) -> Rows:

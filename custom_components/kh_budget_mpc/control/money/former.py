@@ -17,6 +17,8 @@ from ..units import Array
 from .diary import Rows
 from .house import STATES, House
 
+# The columns of the watched hours that the fit reads.
+LEARNED_FROM = ("air_c", "comfort_c", "clock_h", "outdoor_c", "heat_kw", "power_kw")
 # The kinds of law that are tried. Each has a gain in kelvin of supply per kelvin of room, a likely
 # swing with the clock in kelvin, and how much better it must fit: most homes have the first kind,
 # and a few days can be fitted by a richer one that then goes astray in other weather.
@@ -200,9 +202,8 @@ def _power_weights(watched: Rows, recent: Rows, house: House, usual_outdoor_c: f
     slope = house.emitter_k_per_kw * house.loss_kw_per_k
     usual_supply_c = float(_supply_c(watched, house).mean())
     blocks, used_kwh = [], []
-    for hours in (watched, recent):
-        ours = hours["driven"] * (hours is recent)
-        counted = (ours == 1) | (hours is watched)
+    driven = recent["driven"] == 1
+    for hours, counted, ours in ((watched, np.full(len(watched), True), 0), (recent, driven, 1)):
         if not counted.any():
             continue
         heat_kw, outdoor_c = np.maximum(hours["heat_kw"], 0.0), hours["outdoor_c"]

@@ -25,8 +25,9 @@ from .tallies import Comparison
 _FORMER_DOUBT, _DOUBT_PER_UNWATCHED_K = 0.03, 0.005
 # The range of a rehearsal's cost, as a share of it.
 _REHEARSAL_DOUBT = 0.07
-# Without a power meter both sides rest on a typical COP, which is off by about this share.
-_UNMETERED_DOUBT = 0.2
+# Without a power meter both sides rest on a typical COP, which may be off by a fifth. That scales
+# them alike, and so only their difference, which is about a fifth of each.
+_UNMETERED_DOUBT = 0.04
 # What the real controller uses beyond a rehearsal, through forecast errors, starts and defrosts.
 _REHEARSAL_SURCHARGE = 1.0
 
@@ -64,8 +65,7 @@ class _Side:
 
 def _compared(hour: np.void, ours: _Side, former: _Side, twin: _Side, doubt: float) -> Comparison:
     unmetered = 1 - float(hour["metered"])
-    # An unknown COP scales both sides alike, and so only their difference, about a fifth of each.
-    doubt += unmetered * _UNMETERED_DOUBT / 5 if doubt else 0.0
+    doubt += unmetered * _UNMETERED_DOUBT if doubt else 0.0
     return Comparison(
         hours=1.0,
         our_cost=ours.cost,
