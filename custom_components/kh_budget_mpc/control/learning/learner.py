@@ -27,8 +27,10 @@ _HOUR_S = 3600
 _MIN_DATA_STEPS = 2 * STEPS_PER_DAY
 # A model is judged by its RMS error four hours ahead, the time that heat takes to tell.
 _JUDGED_STEPS = 4 * STEPS_PER_HOUR
-# That error is taken over the last two days of hourly predictions, and over no less than 12.
-_JUDGED_ORIGINS, _MIN_SCORED = 48, 12
+# That error is taken over the last two days of hourly predictions.
+_JUDGED_ORIGINS = 48
+# Fewer predictions than this could all have been lucky.
+_MIN_SCORED = 12
 # Below this error a model earns control: its margins then leave room inside the usual bounds.
 _TAKE_OVER_K = 0.8
 # Above this it is called poor, but the account still holds the budget.
@@ -39,6 +41,8 @@ _GIVE_UP_K = 2.5
 _PROBE_ABOVE = 0.2
 # The heat loss counts as identified once the fit's relative doubt is below this.
 _IDENTIFIED_DOUBT = 0.2
+# A day or two can be fitted all too well, so this doubt is added, divided by the days of data.
+_FIRST_DAY_DOUBT = 0.5
 # What no fit can see: one sensor stands for the whole house, and the heat meter has its error.
 _UNSEEN_DOUBT = 0.1
 # Nine times in ten, a normal error lies within this many standard deviations.
@@ -259,10 +263,11 @@ class Learner:
         if self._settings.heat_pump.has_valves:
             return nan, (nan, nan)  # The model's input is then not heat.
         loss_w_per_k = 1000 * getattr(self.model, "input_per_k", nan)
-        doubt = getattr(self.model, "loss_uncertainty", nan)
+        days = max(self._data_steps / STEPS_PER_DAY, 1.0)
+        doubt = hypot(getattr(self.model, "loss_uncertainty", nan), _FIRST_DAY_DOUBT / days)
         factor = exp(_RANGE_SIGMAS * hypot(doubt, _UNSEEN_DOUBT))
-        shown_w_per_k = loss_w_per_k if doubt < _IDENTIFIED_DOUBT else nan
-        return shown_w_per_k, (loss_w_per_k / factor, loss_w_per_k * factor)
+        identified = doubt < _IDENTIFIED_DOUBT
+        return loss_w_per_k if identified else nan, (loss_w_per_k / factor, loss_w_per_k * factor)
 
     def _hours_left(self, scored: int) -> float:
         """The soonest that the model can be ready, or NaN if waiting alone will not do it."""
