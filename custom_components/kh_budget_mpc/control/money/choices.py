@@ -15,6 +15,8 @@ from .twins import rehearsed_power_kw
 
 PRESENT, COOLER = "present", "cooler"
 COOLER_K = 0.5
+# A restart costs an hour or two, for which a week is not cut down to six days.
+_MISSING_H = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +49,7 @@ class Week:
     def of(cls, hours: Rows, house: House, terms: Terms) -> Week | None:
         """The latest whole days' worth of known hours; None with less than a day."""
         hours = hours[known(hours)]
-        days = len(hours) // 24
+        days = 7 if len(hours) >= WEEK_H - _MISSING_H else len(hours) // 24
         return cls(hours=hours[-24 * days :], house=house, terms=terms) if days else None
 
     def is_like(self, other: Week) -> bool:
@@ -71,7 +73,7 @@ class Week:
             )
             priced = {terms: _moved(choice, present, real) for terms, choice in priced.items()}
         return Choices(
-            days=len(hours) // 24,
+            days=round(len(hours) / 24),
             alpha_kh=self.terms.kh_per_h / STEPS_PER_HOUR,
             by_name={name: priced[terms] for name, terms in wanted.items()},
         )
