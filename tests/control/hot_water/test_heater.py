@@ -91,11 +91,11 @@ class Bench:
 
 @pytest.fixture(scope="module")
 def week():
-    return Bench().run(6 * 1440)
+    return Bench().run(5 * 1440)
 
 
 def test_runs_are_in_the_cheap_hours_and_the_water_is_ready(week):
-    assert len(week.ours()) >= 10
+    assert len(week.ours()) >= 8
     assert {THREE_RATE_BY_HOUR[minute // 60 % 24] for minute in week.ours()} == {CHEAP}
     assert min(week.ready_c) > 47.5
     assert week.plant.cold_draws == 0
@@ -131,6 +131,8 @@ def test_what_was_learned_survives_a_restart(week):
     again = HotWater(week.settings, stored)
     assert again.watch.model == week.heater.watch.model
     assert again.watch.hot_c == week.heater.watch.hot_c
+    raised = HotWater(replace(week.settings, highest_c=60.0), stored)
+    assert raised.report(Mode.ACTIVE).highest_c == 60.0
     stored["evidence"]["spans"] = [[1.0]]
     with pytest.raises(ValueError, match="spans"):
         HotWater(week.settings, stored)

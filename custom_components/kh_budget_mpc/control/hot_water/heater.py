@@ -45,6 +45,7 @@ _FULL_WITHIN_K = 0.5
 # higher in milder weather, so the limit is raised again, by a kelvin in ten days.
 _BELOW_HEATER_K = 1.0
 _CEILING_RISE_K_PER_S = 0.1 / DAY_S
+_BOILING_C = 100.0
 # A target lifted to start a run clears the unit's drop by this much.
 _LIFT_K = 1.0
 # A forced run has a poor COP, so it is the last resort, when the gentler way has had this long.
@@ -80,7 +81,7 @@ class HotWater:
     def __init__(self, settings: TankSettings, stored: dict[str, Any] | None = None) -> None:
         self.settings = settings
         self.watch = TankWatch(settings, stored)
-        self._ceiling_c = finite(stored["ceiling_c"]) if stored else settings.highest_c
+        self._ceiling_c = finite(stored["ceiling_c"]) if stored else _BOILING_C
         self._served_boost_s = finite(stored["served_boost_s"]) if stored else 0.0
         self._wish: TankWish | None = None
         self._reading = TankReading()
@@ -94,9 +95,7 @@ class HotWater:
         watch, call, now_s = self.watch, self._call, sample.time_s
         elapsed_s = min(max(now_s - self._now_s, 0.0), STEP_S)
         self._now_s, self._reading = now_s, reading
-        self._ceiling_c = min(
-            self._ceiling_c + _CEILING_RISE_K_PER_S * elapsed_s, self.settings.highest_c
-        )
+        self._ceiling_c = min(self._ceiling_c + _CEILING_RISE_K_PER_S * elapsed_s, _BOILING_C)
         watch.observe(sample, reading, asked=call is not None)
         if call is None:
             return

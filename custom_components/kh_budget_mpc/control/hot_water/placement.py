@@ -33,6 +33,8 @@ _PER_TENTH_LACKING = 3.0
 _RESERVE_SIGMAS = 2.0
 # Even with no draw expected, what the tank holds is known no better than this.
 _KNOWN_WITHIN_KWH = 0.2
+# The wear of one more start, which keeps the runs few where electricity is free.
+_PER_START = 0.05
 # A run moves only if that saves this much, so that it does not jump about between plans.
 _TO_MOVE = 0.06
 # How often the unit may reheat by itself between two of our runs, as far as the cost is counted.
@@ -81,7 +83,8 @@ class _Moments:
     length: int
     price_per_kwh: Array
     outdoor_c: Array
-    room_cost: Array
+    # Of a run of any size: the rooms' loss, and the wear.
+    fixed_cost: Array
     # What a usual run costs.
     unit: float
 
@@ -108,7 +111,7 @@ def place_runs(now: Situation) -> tuple[Run, ...]:
     until_run = spells.cost - price * found_kwh
     until_run[:, :-1][spells.probe_c[:, :-1] > now.startable_c] = np.inf
     filled_kwh = model.filled_kwh(targets_c, outdoor_c[:, None])
-    of_run = price[:, None] * filled_kwh + moments.room_cost[:, None]
+    of_run = price[:, None] * filled_kwh + moments.fixed_cost[:, None]
     of_run[:-1][_during(now.barred.astype(float), at[:-1], moments.length) > 0] = np.inf
     kept = np.isin(now.start_s + STEP_S * at, [run.start_s for run in now.previous])
     of_run[kept] -= _TO_MOVE * moments.unit
@@ -163,7 +166,7 @@ def _moments(now: Situation) -> _Moments:
     # At the horizon's end the tank is refilled on paper, as it would be on a good occasion.
     good = int(np.argmin(usual_kwh * price))
     price[-1], outdoor_c[-1], room_cost[-1] = price[good], outdoor_c[good], 0.0
-    return _Moments(at, length, price, outdoor_c, room_cost, unit)
+    return _Moments(at, length, price, outdoor_c, room_cost + _PER_START * unit, unit)
 
 
 def _during(values: Array, at: NDArray[np.int_], length: int) -> Array:
@@ -202,7 +205,7 @@ def _spells(now: Situation, moments: _Moments, targets_c: Array) -> _Spells:
     own_runs, own_share = np.maximum.accumulate(own_runs, axis=1), np.minimum(own_share, 1.0)
     pipes_kwh = model.start_kwh * model.inverse_cop(now.rest_c, outdoor_c)
     own_kwh = own_share * model.held_kwh(now.rest_c, outdoor_c) + pipes_kwh
-    own_cost = moments.price_per_kwh * own_kwh + moments.room_cost
+    own_cost = moments.price_per_kwh * own_kwh + moments.fixed_cost
     cost = np.cumsum(np.diff(own_runs, axis=1, prepend=0.0) * own_cost, axis=1)
     reheated = np.minimum(own_runs * own_share, drawn)
     cold_share = np.minimum(drawn - reheated, 1.0)
