@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from custom_components.kh_budget_mpc.control.learning.heat_pump import HeatPumpModel
+from custom_components.kh_budget_mpc.control.learning.heat_pump import HeatPumpModel, frost_share
 from custom_components.kh_budget_mpc.control.learning.predictors.base import (
     Prediction,
     toeplitz_gain,
@@ -109,7 +109,7 @@ def test_a_night_that_cannot_be_held_does_not_overheat_the_evening():
     frost = context(tau_h=12, outdoor_c=np.where(HOURS < 12, 5.0, -30.0))
     planned = plan(frost)
     assert planned.comfort_c[-1, 0] < 17
-    assert planned.heat_kw[50:].min() > 7.9
+    assert planned.heat_kw[50:] == pytest.approx(8 * frost_share(-30.0), abs=0.01)
     assert planned.comfort_c.max() < 24.3
 
 
@@ -137,6 +137,11 @@ def test_a_light_house_is_warmed_before_the_hot_water_run():
     assert planned.inputs[taken > 0].max() <= 0.81
     # If the run stays away, the steering must not be told to stop.
     assert planned.heat_kw[taken > 0].min() > 3
+
+
+def test_a_spike_in_the_price_buys_no_deep_dip():
+    prices = np.where(between(4, 5), 3.0, 0.2)
+    assert plan(context(tau_h=5, price_per_kwh=prices, delta_k=0.5)).comfort_c.min() > 19.7
 
 
 def test_the_last_cheap_hours_are_used_for_the_day_after():
