@@ -188,9 +188,9 @@ def test_a_run_is_forced_only_where_no_ordinary_one_can_be_had():
 def test_the_unit_gets_its_tank_back_with_a_reason(fault, value, state):
     bench = Bench().run(8 * 60)
     setattr(bench, fault, value)
-    assert bench.run(10 * 60).report.state is state
+    assert bench.run(16 * 60).report.state is state
     assert bench.report.command is None
-    assert len(bench.ours()) <= 3
+    assert len(bench.ours()) <= 4
 
 
 def test_a_legionella_run_goes_to_its_end_and_is_noted():

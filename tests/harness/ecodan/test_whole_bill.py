@@ -68,11 +68,15 @@ def test_a_timer_heats_in_the_cheap_hours_only():
 
 
 def test_rooms_and_tank_are_heated_from_the_surplus():
-    flags = {"pv_kwp": 6.0, "hot_water": "planned", "start_day": 66, "days": 2, "history_days": 6}
-    aware, blind = (run_episode(RunOptions(**flags, import_price_only=b)).summary for b in (0, 1))
-    assert aware["exported_kwh"] < 0.9 * blind["exported_kwh"]
-    assert aware["bill"] < blind["bill"]
-    assert aware["cold_draws"] == aware["immersion_minutes"] == 0
+    options = RunOptions(pv_kwp=6.0, hot_water="planned", start_day=66, days=2, history_days=6)
+    result = run_episode(options)
+    trace, summary = result.trace, result.summary
+    sunny = trace["solar_kwh"] > 0.15
+    assert trace["heat_kw"][sunny].mean() > 1.3 * trace["heat_kw"][~sunny].mean()
+    assert (
+        trace["hot_water_electricity_kwh"][sunny].sum() > summary["hot_water_electricity_kwh"] / 2
+    )
+    assert summary["cold_draws"] == summary["immersion_minutes"] == 0
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,9 @@ _KNOWN_WITHIN_KWH = 0.2
 _PER_START = 0.05
 # A run moves only if that saves this much, so that it does not jump about between plans.
 _TO_MOVE = 0.06
+# One that is nearly due must save more: a shower that is late is no reason to call it off.
+_TO_MOVE_WHEN_DUE = 0.3
+_DUE_STEPS = 2 * STEPS_PER_HOUR
 # How often the unit may reheat by itself between two of our runs, as far as the cost is counted.
 _OWN_RUNS = 4
 # The logistic curve with this slope is within 0.01 of the normal distribution.
@@ -114,7 +117,9 @@ def place_runs(now: Situation) -> tuple[Run, ...]:
     of_run = price[:, None] * filled_kwh + moments.fixed_cost[:, None]
     of_run[:-1][_during(now.barred.astype(float), at[:-1], moments.length) > 0] = np.inf
     kept = np.isin(now.start_s + STEP_S * at, [run.start_s for run in now.previous])
-    of_run[kept] -= _TO_MOVE * moments.unit
+    of_run -= (kept * np.where(at <= _DUE_STEPS, _TO_MOVE_WHEN_DUE, _TO_MOVE) * moments.unit)[
+        :, None
+    ]
 
     best = np.full(1 + len(at) * levels, np.inf)
     came_from = np.zeros(len(best), dtype=int)

@@ -215,6 +215,7 @@ class TankWatch:
             per_h /= now_s - since_s
             if 0 <= per_h < _FASTEST_LOSS_PER_H:
                 self._evidence.add("loss_per_h", per_h)
+                self.model = self._evidence.model(self.model.kwh_per_k)
 
     def _begin(self, now_s: float, reading: TankReading, *, own: bool) -> None:
         if self._quiet is not None and now_s - self._quiet[0] >= _LOSS_SPELL_S:
