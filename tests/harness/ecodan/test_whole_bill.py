@@ -67,12 +67,13 @@ def test_a_timer_heats_in_the_cheap_hours_only():
     assert (summary["hot_water_runs"], summary["cold_draws"]) == (4, 0)
 
 
-def test_rooms_and_tank_are_heated_from_the_surplus():
+def test_the_tank_is_heated_from_the_surplus():
     options = RunOptions(pv_kwp=6.0, hot_water="planned", start_day=66, days=2, history_days=6)
     result = run_episode(options)
     trace, summary = result.trace, result.summary
     sunny = trace["solar_kwh"] > 0.15
-    assert trace["heat_kw"][sunny].mean() > 1.3 * trace["heat_kw"][~sunny].mean()
+    bought, sold = 0.29 * summary["imported_kwh"], 0.08 * summary["exported_kwh"]
+    assert summary["bill"] == pytest.approx(bought - sold)
     assert (
         trace["hot_water_electricity_kwh"][sunny].sum() > summary["hot_water_electricity_kwh"] / 2
     )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass
-from math import inf, isfinite, log, nan
+from math import ceil, inf, isfinite, log, nan
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,9 @@ _LOSS_FALL_K = 1.5
 _SWIRL_S = 1800.0
 # An interrupted timing still counts after this long, or a well insulated tank would never show.
 _LOSS_SPELL_S = 4 * 3600.0
+# A timing counts once for each two hours of it, up to a night's length.
+_LOSS_COUNTS_PER_S = 7200.0
+_MOST_LOSS_COUNTS = 5
 # Five times the loss of energy class C. Anything faster is a draw.
 _FASTEST_LOSS_PER_H = 0.04
 # The probe's fall at which the time is noted: clear of the standing loss, and before a reheat.
@@ -214,7 +217,11 @@ class TankWatch:
             per_h = log((from_c - AMBIENT_C) / (self.probe_c - AMBIENT_C)) * 3600
             per_h /= now_s - since_s
             if 0 <= per_h < _FASTEST_LOSS_PER_H:
-                self._evidence.add("loss_per_h", per_h)
+                # A draw ends a timing early, so the long ones are the true ones, and count more.
+                for _ in range(
+                    min(ceil((now_s - since_s) / _LOSS_COUNTS_PER_S), _MOST_LOSS_COUNTS)
+                ):
+                    self._evidence.add("loss_per_h", per_h)
                 self.model = self._evidence.model(self.model.kwh_per_k)
 
     def _begin(self, now_s: float, reading: TankReading, *, own: bool) -> None:
