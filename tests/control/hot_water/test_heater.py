@@ -110,7 +110,7 @@ def test_the_unit_can_always_reheat_and_its_heater_never_wakes(week):
 def test_loss_draws_and_the_cost_of_a_run_are_learned(week):
     watch = week.heater.watch
     assert week.report.daily_draw_kwh == pytest.approx(5.845, rel=0.15)
-    assert week.report.loss_w_per_k == pytest.approx(week.plant.tank.loss_w_per_k, rel=0.4)
+    assert week.report.loss_w_per_k == pytest.approx(week.plant.tank.loss_w_per_k, rel=0.2)
     assert watch.hourly_kwh[:6].sum() < 0.15 * watch.hourly_kwh.sum()
     assert watch.model.run_kw == pytest.approx(7 / 3, rel=0.03)
     # The usual tank would take a sixth less than this one.

@@ -28,15 +28,12 @@ _RISE_MINUTES = 10
 _OVER_S = 600.0
 # After a longer gap in the readings, a run may have been missed.
 _LONGEST_GAP_S = 1200.0
-# The standing loss is timed over a fall of several steps of a probe that counts half degrees,
-# from when the water has stopped swirling.
-_LOSS_FALL_K = 1.5
+# The standing loss is timed from one fall of the reading to a later one, so that its rounding
+# cancels. They are this far apart, and the water has stopped swirling by the first.
+_LOSS_FALL_K = 0.45
 _SWIRL_S = 1800.0
-# An interrupted timing still counts after this long, or a well insulated tank would never show.
-_LOSS_SPELL_S = 4 * 3600.0
-# A timing counts once for each two hours of it, up to a night's length.
-_LOSS_COUNTS_PER_S = 7200.0
-_MOST_LOSS_COUNTS = 5
+# A timing counts once for each hour of it, up to this many times.
+_MOST_LOSS_COUNTS = 4
 # Five times the loss of energy class C. Anything faster is a draw.
 _FASTEST_LOSS_PER_H = 0.04
 # The probe's fall at which the time is noted: clear of the standing loss, and before a reheat.
@@ -196,9 +193,8 @@ class TankWatch:
             self.cold_share = shown if fall < MOST_FALL else max(expected, shown)
         if fall >= _MARKED_FALL and self._mark is None:
             self._mark = now_s, shown * float(model.full_kwh(self.hot_c))
-        if self._quiet is None and 0 <= now_s - self._filled_s - _SWIRL_S < _OVER_S:
-            self._quiet = now_s, self.probe_c
-        elif self._quiet is not None and self._quiet[1] - self.probe_c >= _LOSS_FALL_K:
+        fell = len(self._recent_c) > 1 and self.probe_c < self._recent_c[-2]
+        if fell and fall < _MARKED_FALL and now_s - self._filled_s > _SWIRL_S:
             self._time_loss(now_s)
 
     def _doubt_drop(self, below_k: float, elapsed_s: float) -> None:
@@ -211,22 +207,18 @@ class TankWatch:
             self.model = self._evidence.model(self.model.kwh_per_k)
 
     def _time_loss(self, now_s: float) -> None:
-        assert self._quiet is not None
-        (since_s, from_c), self._quiet = self._quiet, None
-        if min(from_c, self.probe_c) > AMBIENT_C + 10 and now_s > since_s:
-            per_h = log((from_c - AMBIENT_C) / (self.probe_c - AMBIENT_C)) * 3600
-            per_h /= now_s - since_s
-            if 0 <= per_h < _FASTEST_LOSS_PER_H:
-                # A draw ends a timing early, so the long ones are the true ones, and count more.
-                for _ in range(
-                    min(ceil((now_s - since_s) / _LOSS_COUNTS_PER_S), _MOST_LOSS_COUNTS)
-                ):
-                    self._evidence.add("loss_per_h", per_h)
-                self.model = self._evidence.model(self.model.kwh_per_k)
+        since_s, from_c = self._quiet = self._quiet or (now_s, self.probe_c)
+        if from_c - self.probe_c < _LOSS_FALL_K or now_s <= since_s:
+            return
+        self._quiet, hours = (now_s, self.probe_c), (now_s - since_s) / 3600
+        per_h = log(max(from_c - AMBIENT_C, 1.0) / max(self.probe_c - AMBIENT_C, 1.0)) / hours
+        if 0 < per_h < _FASTEST_LOSS_PER_H:
+            # A draw ends a timing early, so the long ones are the true ones, and count more.
+            for _ in range(min(ceil(hours), _MOST_LOSS_COUNTS)):
+                self._evidence.add("loss_per_h", per_h)
+            self.model = self._evidence.model(self.model.kwh_per_k)
 
     def _begin(self, now_s: float, reading: TankReading, *, own: bool) -> None:
-        if self._quiet is not None and now_s - self._quiet[0] >= _LOSS_SPELL_S:
-            self._time_loss(now_s)
         self._quiet = None
         lowest_c = min(self._recent_c, default=self.probe_c)
         if own and _DROPS_K[0] <= reading.target_c - lowest_c <= _DROPS_K[1]:
