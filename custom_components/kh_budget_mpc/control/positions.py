@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from .units import Array
 
+# A room this far below its bound gets all that the unit may have, known to us or not.
+COLD_K = 0.5
+
 
 @dataclass(frozen=True, kw_only=True)
 class Positions:
@@ -25,3 +28,5 @@ class Positions:
     # The steps until the next write may be made, and from one write to the next.
     wait_steps: int = 0
     gap_steps: int = 1
+    # True if the value in force has brought no heat for a step, whatever the models expect of it.
+    resting: bool = False

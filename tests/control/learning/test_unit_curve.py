@@ -31,7 +31,8 @@ def live(curve, target_c, positions, steps=400, first=0):
             supply_c=target_c(outdoor_c, position) - 6 * flat_out + rng.normal(0, 0.2),
         )
         curve.observe(record, position, PUMP, 2)
-        curve.flow_c(record.end_s, np.array([outdoor_c]), np.zeros(1))
+        if step % 16 == 0:
+            curve.flow_c(record.end_s, np.array([outdoor_c]), np.zeros(1))
     return 900 * (first + steps)
 
 
@@ -59,7 +60,7 @@ def test_under_a_minimum_flow_it_finds_the_curve_below_which_nothing_changes():
 def test_a_curve_that_the_household_has_changed_is_learned_anew():
     curve = UnitCurve(OFFSET)
     live(curve, steep, range(-3, 4), steps=200)
-    end_s = live(curve, lambda *now: steep(*now) + 6, range(-3, 4), first=200)
+    end_s = live(curve, lambda *now: steep(*now) + 6, range(-3, 4), steps=24, first=200)
     assert settled_c(curve, end_s, 5, [0]) == pytest.approx([44], abs=1)
 
 

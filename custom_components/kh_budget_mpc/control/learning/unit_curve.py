@@ -34,7 +34,7 @@ _NOISE_K = 1.5
 # At its minimum output, or while it cycles, a unit lets the flow stray this far from its target.
 _STRAY_K = 2.0
 # Within these factors of its lowest and highest output, the compressor may be at that limit.
-_NEAR_MINIMUM, _NEAR_PEAK = 1.15, 0.9
+_NEAR_MINIMUM, NEAR_PEAK = 1.15, 0.9
 # A flow that has risen by this much since the last step is still on its way.
 _RISING_K = 0.7
 # A step with less than this share of its running heat had a rest or a defrost in it.
@@ -43,6 +43,15 @@ _STEADY = 0.9
 _LEAST_GAIN = 0.3
 # The model's present error is the mean of its misses over about this long, and lasts as long.
 _ERROR_S = 3 * 3600
+# It is believed up to this size. A quiet mode looks like an error too, however far we go.
+_LARGEST_ERROR_K = 5.0
+# So many steps in a row that miss by this much the same way mean that the curve has been changed.
+_CHANGED_STEPS, _CHANGED_K = 3, 2.5
+# A unit whose target is further above the water than this does not rest for long.
+_RESTS_WITHIN_K = 2.0
+# A rest may have another cause, such as a thermostat. So it is kept under a position so low that
+# it bounds the floor alone, and cannot make us ask for hotter water than the household allows.
+_ANY_POSITION = -1e3
 # Each round of the fit settles which part of the model, and which bounds, a step belongs to.
 _ROUNDS = 5
 
@@ -118,17 +127,27 @@ class UnitCurve:
             low_c, high_c = low_c - _STRAY_K, high_c + _STRAY_K
         elif running_kw < _NEAR_MINIMUM * max(min_kw, pump.low_kw):
             low_c -= _STRAY_K
-        if rising or record.held_back or running_kw > _NEAR_PEAK * pump.peak_kw:
+        if rising or record.held_back or running_kw > NEAR_PEAK * pump.peak_kw:
             high_c = inf
-        row = np.array([[record.end_s, position, low_c, high_c, *self._cold_k]])
-        self._rows = np.vstack([self._rows, row])[-_KEPT:]
-        surprise = abs(self._miss_k(row, self._numbers, self._lag)[0][0]) > _NOISE_K
-        self._unfitted += STEPS_PER_HOUR if surprise else 1
+        self._add(record.end_s, position, low_c, high_c)
 
-    def flow_c(self, start_s: float, outdoor_c: Array, positions: Array) -> Array:
-        """The (N, L) targets, for the (N,) forecast from `start_s` and (L,) positions."""
+    def observe_rest(self, time_s: float, water_c: float) -> None:
+        """The unit has not heated for a step, with its water at `water_c`. Call `observe` first."""
+        floor_c = self._numbers[3] + self._numbers[4] * self._cold_k[self._lag]
+        if floor_c > water_c + _RESTS_WITHIN_K:
+            self._add(time_s, _ANY_POSITION, 0.0, water_c + _RESTS_WITHIN_K)
+
+    def flow_c(
+        self, start_s: float, outdoor_c: Array, positions: Array, *, at_most: bool = False
+    ) -> Array:
+        """The (N, L) targets, for the (N,) forecast from `start_s` and (L,) positions.
+
+        `at_most` is for judging them by the highest flow: a flow that is short now may catch up.
+        """
         if self._unfitted >= STEPS_PER_HOUR:
             self._fit()
+            if self._follow_change():
+                self._fit()
         now_k = float(np.nan_to_num(self._cold_k[self._lag], nan=_MILD_C - outdoor_c[0]))
         now_k = now_k if isfinite(now_k) else 0.0
         weights = low_pass_weights(float(_LAGS_H[self._lag]), len(outdoor_c))
@@ -136,7 +155,8 @@ class UnitCurve:
         cold_k = now_k + np.convolve(changes_k, weights)[: len(outdoor_c), None]
         level, slope, gain, floor, floor_slope = self._numbers
         fading = np.exp(-3600 * STEP_H * np.arange(len(outdoor_c))[:, None] / _ERROR_S)
-        moved_c = level + slope * cold_k + gain * positions + self._error_k(start_s) * fading
+        error_k = max(self._error_k(start_s), 0.0 if at_most else -inf)
+        moved_c = level + slope * cold_k + gain * positions + error_k * fading
         return np.asarray(np.maximum(moved_c, floor + floor_slope * cold_k))
 
     def to_dict(self) -> dict[str, Any]:
@@ -152,11 +172,35 @@ class UnitCurve:
             self._rows, self._unfitted = rows, STEPS_PER_HOUR
             self._cold_k = rows[-1, _COLD:].copy()
 
+    def _add(self, time_s: float, position: float, low_c: float, high_c: float) -> None:
+        row = time_s, position, low_c, high_c, *self._cold_k
+        self._rows = np.vstack([self._rows, row])[-_KEPT:]
+        miss_k = self._miss_k(self._rows[-1:], self._numbers, self._lag)[0][0]
+        self._unfitted += STEPS_PER_HOUR if abs(miss_k) > _NOISE_K else 1
+
+    def _follow_change(self) -> bool:
+        """If the fit cannot explain the last steps, move the older ones as the curve has moved.
+
+        What they show of the slope and the gain still holds.
+        """
+        miss_k, parts = self._miss_k(self._rows, self._numbers, self._lag)
+        recent_k, same_part = miss_k[-_CHANGED_STEPS:], parts[:, 0] == parts[-1, 0]
+        least_k = recent_k[np.abs(recent_k).argmin()]
+        one_way = (recent_k * np.sign(least_k) > _CHANGED_K).all()
+        # A flow below the lever's part may be a quiet mode's, and there the fit takes its time.
+        sure = least_k > 0 or not parts[-1, 0]
+        if not (one_way and sure and same_part[-_CHANGED_STEPS:].all()):
+            return False
+        same_part[-_CHANGED_STEPS:] = False
+        self._rows[same_part, _LOW : _HIGH + 1] += least_k
+        return True
+
     def _error_k(self, time_s: float) -> float:
         recent = self._rows[-2 * STEPS_PER_HOUR :]
         miss_k, rows = self._miss_k(recent, self._numbers, self._lag)
         weights = np.exp(-np.abs(time_s - recent[:, _TIME]) / _ERROR_S) * rows[:, 0]
-        return float(weights @ miss_k.clip(-_STRAY_K, _STRAY_K) / (weights.sum() + 1))
+        miss_k = miss_k.clip(-_LARGEST_ERROR_K, _LARGEST_ERROR_K)
+        return float(weights @ miss_k / (weights.sum() + 1))
 
     @staticmethod
     def _miss_k(steps: Array, numbers: Array, lag: int) -> tuple[Array, Array]:
@@ -172,8 +216,8 @@ class UnitCurve:
         weights = 0.5 ** (age_s / _HALF_LIFE_S) / _NOISE_K**2
         # A floor that no step reaches is never moved, so one start has it among the lowest flows.
         raised = self._numbers.copy()
-        if self._lever is not Lever.FLOW:
-            floors_c = steps[:, _LOW] - raised[4] * steps[:, _COLD + self._lag]
+        if self._lever is not Lever.FLOW and len(ran := steps[steps[:, _POSITION] > _ANY_POSITION]):
+            floors_c = ran[:, _LOW] - raised[4] * ran[:, _COLD + self._lag]
             raised[3] = np.quantile(floors_c, 0.1) + _STRAY_K / 2
         starts = [(self._numbers, lag) for lag in range(len(_LAGS_H))]
         starts += [(raised, self._lag), (self._prior, self._lag)]

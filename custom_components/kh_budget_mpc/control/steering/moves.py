@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from ..learning.heat_pump import HeatPumpModel
-from ..learning.unit_curve import UnitCurve
+from ..learning.unit_curve import NEAR_PEAK, UnitCurve
 from ..measure.aggregate import Interruptions
-from ..positions import Positions
+from ..positions import COLD_K, Positions
 from ..results import Command, Decision, Plan, Shortfall, Waiting
 from ..settings import Lever, Settings
 from ..signals import Outlook, Sample, StepRecord
@@ -36,6 +36,12 @@ _CURVE_ERROR_K = 0.5
 _SEED_STEPS = 4 * STEPS_PER_DAY
 # A room this far above its lower bound does not need the heat that it still gets.
 _SPARE_K = 1.0
+# Of the compressor's minimum, the heat below which it has not run. Meters err at rest.
+_RESTING_SHARE = 0.1
+# In a cold house a flow that is short of the expected one is believed, up to this much,
+_MOST_SHORT_K = 4.0
+# and this share of that is kept from one step to the next.
+_SHORT_KEPT = 0.9
 # A tick may come a little early.
 _JITTER_S = 20
 
@@ -61,6 +67,8 @@ class MoveSteering(FlowSteering):
         self._shown, self._shown_since_s = nan, inf
         self._past: Sequence[StepRecord] = ()
         self._rescue_offset = nan, nan
+        self._resting = self._cold = False
+        self._short_k = 0.0
 
     def reconfigure(self, settings: Settings) -> None:
         """See `Steering`."""
@@ -89,13 +97,25 @@ class MoveSteering(FlowSteering):
         still = record.end_s - self._shown_since_s >= STEP_S + self._settling_s
         min_kw = self._pump.min_kw(self._limits)
         self._curve.observe(record, self._shown if still else nan, self._pump, min_kw)
+        unhindered = not (record.held_back or record.hot_water_share > 0 or self._prohibited)
+        self._resting = still and unhindered and abs(record.heat_kw) < _RESTING_SHARE * min_kw
+        if self._resting:
+            self._curve.observe_rest(record.end_s, self._flow_c)
+        self._short_k *= _SHORT_KEPT
+        if still and self._cold and record.running_heat_kw > NEAR_PEAK * self._pump.peak_kw:
+            # The unit is at its limit, or its curve is lower than we think. Only a rise can tell.
+            outdoor_c, shown = np.array([record.outdoor_c]), np.array([self._shown])
+            short_k = self._curve.flow_c(record.end_s, outdoor_c, shown).item() - record.supply_c
+            self._short_k = min(short_k, _MOST_SHORT_K) if short_k > 0 else 0.0
 
     def foresee(self, sample: Sample, outlook: Outlook) -> Outlook:
         """See `Steering`."""
         outlook, limits = super().foresee(sample, outlook), self._limits
         values, steps = self._values(), len(outlook.outdoor_c)
-        flow_c = self._curve.flow_c(outlook.start_s, outlook.outdoor_c, values)
-        outside_k = self._outside_k(values, flow_c, self.idle_c(coldest_c(sample, outlook)))
+        flow_c = self._curve.flow_c(outlook.start_s, outlook.outdoor_c, values) - self._short_k
+        outside_k = self._outside_k(
+            outlook, values, flow_c, self.idle_c(coldest_c(sample, outlook))
+        )
         lowest = np.arange(steps), outside_k.argmin(axis=1)
         idle_c = flow_c[lowest]
         if self._may_stop(sample, outlook):
@@ -117,6 +137,7 @@ class MoveSteering(FlowSteering):
             if wait_s
             else 0,
             gap_steps=max(ceil(interval_s / STEP_S), 1),
+            resting=self._resting and abs(now - self._shown) < self._setpoint.step_k / 2,
         )
         return replace(outlook, idle_supply_c=idle_c, positions=self._positions)
 
@@ -212,11 +233,12 @@ class MoveSteering(FlowSteering):
         wanted_c = np.arange(limits.supply_min_c, limits.supply_max_c + step_k, step_k)
         return np.unique([self._setpoint.on_grid_c(value_c) for value_c in wanted_c.tolist()])
 
-    def _outside_k(self, values: Array, flow_c: Array, idle_c: float) -> Array:
+    def _outside_k(self, outlook: Outlook, values: Array, flow_c: Array, idle_c: float) -> Array:
         """Where no position is within the limits, the nearest counts as within."""
         if self._lever is Lever.OFFSET:
+            most_c = self._curve.flow_c(outlook.start_s, outlook.outdoor_c, values, at_most=True)
             beyond_k = np.maximum(
-                idle_c - _CURVE_ERROR_K - flow_c, flow_c - self._limits.supply_max_c
+                idle_c - _CURVE_ERROR_K - flow_c, most_c - self._limits.supply_max_c
             )
         else:
             beyond_k = np.broadcast_to(self._setpoint.on_grid_c(idle_c) - values, flow_c.shape)
@@ -238,6 +260,7 @@ class MoveSteering(FlowSteering):
         if plan is None or positions is None or self._ours is None:
             return None
         spare_k = min(zone.comfort_c - zone.lower_c for zone in decision.zones)
+        self._cold = spare_k < -COLD_K
         flow_c, at = positions.flow_c[0], self._index(self._ours)
         if isnan(spare_k) or plan.flat_out:
             return None

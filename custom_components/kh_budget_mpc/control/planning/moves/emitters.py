@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...positions import Positions
 from ...series import low_pass
 from ...units import STEP_H, STEPS_PER_DAY, Array
 from ..context import PlanContext
@@ -24,20 +25,26 @@ _ERROR_LASTS_H = 4.0
 class Emitters:
     """Heat is in proportion to how far the flow target is above a sink, which past heat warms."""
 
-    def __init__(self, context: PlanContext) -> None:
+    def __init__(self, context: PlanContext, positions: Positions, *, cold: bool) -> None:
+        """The peak is only the most ever asked for, so a `cold` house may ask for more."""
         pump, limits = context.heat_pump, context.settings.heat_pump
         prediction, flow = context.prediction, Flow.of(context)
         rooms, steps = slice(context.past.zone_count), len(context.stage_weights)
         warming = (prediction.gain[:, rooms, :, 0].mean(axis=1) + flow.slow_k_per_kw) * (
             context.available
         )
-        error_k = _error_k(context) * np.exp(-STEP_H * np.arange(steps) / _ERROR_LASTS_H)
-        self._unheated_c = prediction.free_c[:, rooms].mean(axis=1) + flow.above_room_k + error_k
+        sink_c = prediction.free_c[:, rooms].mean(axis=1) + flow.above_room_k
+        error_k = _error_k(context)
+        if positions.resting and positions.now is not None:
+            # Or the plan would go on counting on heat that does not come, and make no move.
+            error_k = max(error_k, positions.flow_c[0, positions.now] - _STOPS_AT_K - sink_c[0])
+        self._unheated_c = sink_c + error_k * np.exp(-STEP_H * np.arange(steps) / _ERROR_LASTS_H)
         self.k_per_kw = pump.fast_k_per_kw + np.diag(warming).clip(0.0)
         self._warming = np.tril(warming, -1)
         self.min_kw = pump.min_kw(limits)
         self._running = bool(context.past.inputs[-1, 0] > self.min_kw / 2)
-        self.max_kw = np.minimum(max(pump.max_kw(limits), self.min_kw), context.allowed_kw)
+        most_kw = max(pump.max_kw(limits), self.min_kw, cold * pump.flat_out_kw(limits))
+        self.max_kw = np.minimum(most_kw, context.allowed_kw)
 
     def run(self, flow_c: Array) -> tuple[Array, Array]:
         """For K schedules of (N, K) targets: the heat, and the heat if the unit had no limits."""

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...positions import Positions
+from ...positions import COLD_K, Positions
 from ...results import Plan
 from ...units import STEP_S
 from ..context import PlanContext
@@ -35,7 +35,8 @@ class MovePlanner(HeatPlanner):
         free, positions = super().plan(context), context.outlook.positions
         if positions is None:
             return free
-        program, emitters = self.last_problem, Emitters(context)
+        cold = free.flat_out and bool((free.lower_c - free.comfort_c)[0].max() > COLD_K)
+        program, emitters = self.last_problem, Emitters(context, positions, cold=cold)
         assert program is not None
         upper_c = np.maximum(context.upper_c, free.comfort_c + _LEEWAY_K)
         score = Score(program, emitters, positions, upper_c)
@@ -55,7 +56,7 @@ class MovePlanner(HeatPlanner):
             heat_kw=heat_kw[:, 0],
             comfort_c=program.free_c[:, :zones] + program.gain[:, :zones, :, 0] @ heat_kw[:, 0],
             objective=float(score.objective(heat_kw)[0]),
-            flat_out=bool(wanted_kw[0, 0] > _BEYOND * emitters.max_kw[0] > 0),
+            flat_out=bool(wanted_kw[0, 0] > (1 if cold else _BEYOND) * emitters.max_kw[0] > 0),
             lever=positions.values[schedule],
         )
 
