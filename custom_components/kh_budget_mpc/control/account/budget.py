@@ -15,6 +15,12 @@ WEEK_STEPS = 7 * STEPS_PER_DAY
 _REACTION_STEPS = 4 * STEPS_PER_HOUR
 # Beyond this, a higher price for each Kh repays a debt more cheaply than a wider margin.
 _WIDEST_MARGIN_K = 0.8
+# Spells of weather last about this long.
+_USUAL_STEPS = 4 * STEPS_PER_DAY
+# The share of a departure from the usual trend that moves η at once.
+_NEWS_SHARE = 0.25
+# The steady trend is never more than this above the real one, which limits the worst week.
+_PATIENCE_KH = 1.0
 _SPENT, _ALPHA, _EXCUSED = range(3)
 
 
@@ -54,6 +60,8 @@ class Account:
         self.balance_kh = 0.0
         # What the plan will add to the balance by the end of its horizon; negative if it spends.
         self.foreseen_kh = 0.0
+        # Where the balance has been heading over the last days.
+        self.usual_kh = 0.0
         self.steps = 0
         self.total_kh = 0.0
         self.excused_total_kh = 0.0
@@ -68,6 +76,7 @@ class Account:
             self.excused_total_kh += spent_kh
         else:
             self.balance_kh += alpha_kh - spent_kh
+        self.usual_kh += (self.trend_kh - self.usual_kh) / _USUAL_STEPS
         row = (0.0, alpha_kh, spent_kh) if excused else (spent_kh, alpha_kh, 0.0)
         self._week = np.vstack([self._week[1 - WEEK_STEPS :], row])
         # The balance hovers near zero in normal life, so the flag waits for a real debt.
@@ -89,6 +98,16 @@ class Account:
         return self.balance_kh + self.foreseen_kh
 
     @property
+    def steady_kh(self) -> float:
+        """The trend, with most of one day's news left out unless it is bad.
+
+        A sunny day's credit would otherwise be spent by letting the house cool, and the next dull
+        day would have to warm it again at whatever the price then is.
+        """
+        steady_kh = self.usual_kh + _NEWS_SHARE * (self.trend_kh - self.usual_kh)
+        return min(steady_kh, self.trend_kh + _PATIENCE_KH)
+
+    @property
     def lifetime_average_kh(self) -> float:
         """The paper's V(t), excused Kh included."""
         return self.total_kh / self.steps if self.steps else nan
@@ -106,6 +125,7 @@ class Account:
         return {
             "balance_kh": self.balance_kh,
             "trend_kh": self.trend_kh,
+            "usual_kh": self.usual_kh,
             "steps": self.steps,
             "total_kh": self.total_kh,
             "excused_total_kh": self.excused_total_kh,
@@ -119,6 +139,7 @@ class Account:
         account = cls()
         account.balance_kh = finite(stored["balance_kh"])
         account.foreseen_kh = finite(stored["trend_kh"]) - account.balance_kh
+        account.usual_kh = finite(stored.get("usual_kh", stored["trend_kh"]))
         account.steps = int(stored["steps"])
         account.total_kh = finite(stored["total_kh"])
         account.excused_total_kh = finite(stored["excused_total_kh"])

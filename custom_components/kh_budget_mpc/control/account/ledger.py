@@ -47,7 +47,7 @@ class Ledger:
     @property
     def eta_kh(self) -> Array:
         """η of each zone: the gain times where its balance is heading."""
-        balances_kh = [account.trend_kh for account in self.accounts.values()]
+        balances_kh = [self._heading_kh(account) for account in self.accounts.values()]
         return self._settings.tuning.budget_gain * np.array(balances_kh)
 
     def foresee(self, plan: Plan, outlook: Outlook, scatter_k: Array) -> None:
@@ -140,7 +140,7 @@ class Ledger:
                     upper_c=float(outlook.upper_c[0, z]),
                     alpha_kh=zone.alpha_kh,
                     violation_kh=self._last_violation_kh[zone.zone_id],
-                    eta_kh=self._settings.tuning.budget_gain * account.trend_kh,
+                    eta_kh=self._settings.tuning.budget_gain * self._heading_kh(account),
                     balance_kh=account.balance_kh,
                     delta_k=float(delta_k[z]),
                     lifetime_average_kh=account.lifetime_average_kh,
@@ -173,6 +173,9 @@ class Ledger:
         for key in self.accounts.keys() & stored.keys():
             self.accounts[key] = Account.from_dict(stored[key])
             self._excused_steps[key] = int(stored[key]["excused_steps"])
+
+    def _heading_kh(self, account: Account) -> float:
+        return account.steady_kh if self._settings.tuning.account.forgives else account.balance_kh
 
     def _excuse(self, zone_id: str, excuse: Excuse) -> None:
         steps = _RECOVERY_H[excuse] * STEPS_PER_HOUR + 1

@@ -19,7 +19,7 @@ _MIN_BAND_K = 0.5
 _ABOVE_SAFETY_K = 0.5
 # A dip costs ρ only for as long as it lasts, so a light house would still drop far through its
 # firm bound for a hot water run or a spike in the price. A last bound lies this much lower,
-_LAST_BOUND_K = 0.25
+_LAST_BOUND_K = 0.15
 # and is held with this many times ρ.
 _LAST_BOUND_SHARE = 30.0
 # A floor's limit protects its covering, and must not be outweighed by that.
@@ -123,8 +123,10 @@ def hold_comfort(
     share = tuning.eased_slack_share**ease
     # A room sinks below so soft a bound until a kelvin more would save less heat than it costs.
     # Without making up for that, even the full margin would leave it below the real bound.
+    # At the deepest relaxation the firm bound catches it instead.
     give_k = COST_PER_K / (2 * tuning.slack_weight * tuning.eased_slack_share)
-    soft_c = context.lower_c + min(give_k, _MIN_BAND_K)
+    above_k = np.clip(context.lower_c - _deepest_c(context), 0.0, min(give_k, _MIN_BAND_K))
+    soft_c = context.lower_c + above_k
     builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, soft_c, share=share)
     # No later plan can make up for a hot water run that overruns, so the last bound allows a step.
     overrun = np.minimum(np.append(delivered[0], delivered[:-1]) / delivered, 1.0)
