@@ -12,6 +12,7 @@ import numpy as np
 from .account.budget import bound_shift_k, margin_k
 from .account.ledger import Ledger
 from .account.watches import ShortfallWatch, SilenceWatch
+from .learning.heat_pump import frost_share
 from .learning.hot_water_habit import HotWaterHabit
 from .learning.learner import Learner
 from .learning.margins import Margins
@@ -183,7 +184,8 @@ class Controller:
         flat_out = self._plan is not None and self._plan.flat_out
         unhindered = not (any(excuses) or record.held_back or record.hot_water_share > 0)
         if unhindered and self.settings.tuning.learning.lifelong:
-            self.learner.heat_pump = self.learner.heat_pump.after_step(record.heat_kw, flat_out)
+            mild_kw = record.heat_kw / float(frost_share(record.outdoor_c))
+            self.learner.heat_pump = self.learner.heat_pump.after_step(mild_kw, flat_out)
         self._shortfall.observe(
             cold=cold and not (any(excuses) or record.held_back),
             flat_out=flat_out or asked > 0.85 * self.learner.heat_pump.peak_input,

@@ -88,7 +88,9 @@ def test_a_summer_banks_no_more_than_saturates_delta():
     product, paper = ledger_of(), ledger_of(PAPER)
     live(product, 22, 96 * 20)
 
-    assert product.eta_kh[0] / 0.25 - 0.3 == pytest.approx(0.5)
+    banked_kh = product.accounts["room"].balance_kh
+    assert PRODUCT.budget_gain * banked_kh / 0.25 - 0.3 == pytest.approx(0.5)
+    assert 0.49 < product.eta_kh[0] / 0.25 - 0.3 <= 0.5
     assert live(paper, 22, 96 * 20).balance_kh == pytest.approx(96 * 20 * ALPHA_KH)
 
 
@@ -184,7 +186,18 @@ def test_eta_counts_what_the_plan_is_about_to_spend(tuning, coming_kh):
         ledger.foresee(planned(20.8), outlook(), np.zeros(1))
 
     assert ledger.accounts["room"].balance_kh == balance_kh
-    assert ledger.eta_kh[0] == pytest.approx(tuning.budget_gain * (balance_kh + coming_kh))
+    assert ledger.accounts["room"].trend_kh == pytest.approx(balance_kh + coming_kh)
+    assert ledger.eta_kh[0] <= tuning.budget_gain * (balance_kh + coming_kh)
+
+
+def test_a_day_of_credit_moves_eta_little_and_a_cold_night_moves_it_at_once():
+    ledger = ledger_of()
+    balance_kh = live(ledger, 22, 70).balance_kh
+    assert 0 < ledger.eta_kh[0] < 0.4 * PRODUCT.budget_gain * balance_kh
+
+    live(ledger, 22, 96 * 20)
+    live(ledger, 20, 16)
+    assert ledger.eta_kh[0] < 0
 
 
 def test_no_promise_of_a_warm_day_relaxes_the_bound_in_the_deepest_debt():

@@ -206,3 +206,30 @@ def test_solar_surplus_is_used_and_no_more():
     heat_kw = planned.heat_kw[surplus_kw > 0]
     flow_c = PUMP.sink_c(20.5, 1.5) + PUMP.fast_k_per_kw * heat_kw
     assert heat_kw * PUMP.inverse_cop(flow_c, 5.0) == pytest.approx(1.2, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_any_house_in_any_state_gets_a_plan_within_its_limits(seed):
+    random = np.random.default_rng(seed)
+
+    def hourly(low, high):
+        return np.repeat(random.uniform(low, high, 12), 8)
+
+    limit_kw = np.where(hourly(0, 1) < 0.2, hourly(-2, 4).clip(0), np.inf)
+    given = context(
+        tau_h=np.exp(random.uniform(1, 5)),
+        room_c=random.uniform(8, 30),
+        outdoor_c=random.uniform(-30, 20) + hourly(-5, 5),
+        sun_kw=random.uniform(0, 12) * between(9, 15),
+        delta_k=random.uniform(-0.8, 0.5),
+        lower_c=bound(np.append(hourly(14, 23), 20)),
+        price_per_kwh=hourly(-0.1, 0.6) ** 3,
+        cheap_kw=hourly(-2, 3).clip(0),
+        cheap_price_per_kwh=hourly(-0.05, 0.1),
+        tank_share=hourly(-3, 1.5).clip(0, 1),
+        max_heat_kw=limit_kw,
+        idle_supply_c=np.full(STEPS, random.uniform(18, 30)),
+    )
+    blocks = (*range(16), *range(16, STEPS, 4))
+    planned = plan(replace(given, block_starts=blocks, balance_kh=random.uniform(-2, 2, 1)))
+    assert ((planned.heat_kw >= 0) & (planned.heat_kw <= np.minimum(limit_kw, 8))).all()

@@ -54,7 +54,7 @@ def bound_shift_k(
 
 
 class Account:
-    """One zone's spending. η is the budget gain times `trend_kh`."""
+    """One zone's spending. η is the budget gain times `steady_kh`, or the paper's balance."""
 
     def __init__(self) -> None:
         self.balance_kh = 0.0
@@ -70,13 +70,13 @@ class Account:
 
     def book(self, spent_kh: float, alpha_kh: float, *, excused: bool = False) -> None:
         """Enter one step. An excused step neither earns nor costs."""
+        self.usual_kh += (self.trend_kh - self.usual_kh) / _USUAL_STEPS
         self.steps += 1
         self.total_kh += spent_kh
         if excused:
             self.excused_total_kh += spent_kh
         else:
             self.balance_kh += alpha_kh - spent_kh
-        self.usual_kh += (self.trend_kh - self.usual_kh) / _USUAL_STEPS
         row = (0.0, alpha_kh, spent_kh) if excused else (spent_kh, alpha_kh, 0.0)
         self._week = np.vstack([self._week[1 - WEEK_STEPS :], row])
         # The balance hovers near zero in normal life, so the flag waits for a real debt.

@@ -22,7 +22,7 @@ _COOL_K = 0.3
 _LEEWAY_K = 0.4
 # The bound that is left counts each kelvin this many times, or a night that is short by several
 # kelvin for hours would still outweigh it.
-_STIFFNESS = 60.0
+_STIFFNESS = 150.0
 # The valves' plan has no last lower bound to outweigh, and its line search stalls on a stiff one.
 _VALVE_STIFFNESS = 5.0
 # An input below this is the solver's rounding.
