@@ -52,7 +52,7 @@ class Loop:
     def fit(self, **plumbing):
         self.site.heat_pump.plumbing = replace(self.site.heat_pump.plumbing, **plumbing)
 
-    def run(self, heat_kw, minutes, **readings):
+    def run(self, heat_kw, minutes, /, **readings):
         return np.transpose([self._minute(heat_kw, readings) for _ in range(minutes)])
 
     def _minute(self, heat_kw, readings):
@@ -111,6 +111,19 @@ def test_a_probe_that_reads_low_does_not_keep_a_small_plan_from_its_heat():
     loop = Loop(probe_offset_k=-5)
     loop.run(3.5, 90)
     assert loop.run(3.5, 90)[0].mean() == pytest.approx(3.5, rel=0.2)
+
+
+@pytest.mark.parametrize("offset_k", [0, 5, -5])
+def test_probes_that_count_in_half_degrees_are_enough(offset_k):
+    loop, random, heat_kw = Loop(probe_offset_k=offset_k), np.random.default_rng(0), []
+    for _ in range(180):
+        true_c = np.array([loop.site.sensors.supply_c, loop.site.sensors.return_c])
+        supply_c, return_c = np.round(2 * random.normal(true_c, 0.1)) / 2
+        metered_kw = (supply_c - return_c) * loop.site.house.flow_w_per_k / 1000
+        heat_kw += [*loop.run(5.0, 1, supply_c=supply_c, heat_kw=metered_kw)[0]]
+
+    assert np.median(heat_kw[75:]) == pytest.approx(5, rel=0.12)
+    assert loop.delivery.cause is None
 
 
 @pytest.mark.parametrize("more", [{}, {"probe_offset_k": 5}, RADIATORS], ids=str)

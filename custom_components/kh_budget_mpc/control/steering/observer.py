@@ -21,6 +21,8 @@ from .response import Response
 TRIP_MARGIN_K = 1.0
 # Of the compressor's minimum, the heat above which it counts as running. Meters err at rest.
 _RUNNING_SHARE = 0.2
+# It takes this share to count as a start: coarse probes flicker by nearly that much at rest.
+_STARTED_SHARE = 0.4
 # Within this factor of its lowest known output, the compressor may be unable to give less.
 _NEAR_MINIMUM = 1.15
 # This share of the heat that we ask for is as good as all of it, given a meter's error.
@@ -115,11 +117,12 @@ class Observer:
             self.response.interrupt()
             return
         min_kw, asked = self.min_kw(pump), asked_s is not None
-        unmetered = self._holds_setpoint(sample, asked_s) and heat_kw < _RUNNING_SHARE * min_kw
+        least_kw = min_kw * (_RUNNING_SHARE if self.running else _STARTED_SHARE)
+        unmetered = self._holds_setpoint(sample, asked_s) and heat_kw < least_kw
         if unmetered or sample.heat_is_late:
             heat_kw = nan
         self.metered = isfinite(heat_kw)
-        self.running = heat_kw > _RUNNING_SHARE * min_kw if self.metered else asked
+        self.running = heat_kw > least_kw if self.metered else asked
         self._note_run(sample, pump, heat_kw, asked=asked)
         sink_c = sample.supply_c - pump.fast_k_per_kw * heat_kw
         if isfinite(sink_c) and not self.blind:

@@ -96,7 +96,8 @@ class Trial:
         move_k = max(_RISE_AT_MINIMUM_K if at_minimum else _RISE_K, self._setpoint.step_k)
         response.start_from_here()
         # If the last of the lead brings no heat, then more of it would bring none either.
-        self._try(now.setpoint_c + (-move_k if lead_k > _FAR_K and not at_minimum else move_k))
+        far = lead_k > _FAR_K and response.ever_answered and not at_minimum
+        self._try(now.setpoint_c + (-move_k if far else move_k))
         return None
 
     def _go_on(self, now: Reading, idle_c: float, *, expected: bool = False) -> Finding | None:
