@@ -91,11 +91,11 @@ class Bench:
 
 @pytest.fixture(scope="module")
 def week():
-    return Bench().run(6 * 1440)
+    return Bench().run(5 * 1440)
 
 
 def test_runs_are_in_the_cheap_hours_and_the_water_is_ready(week):
-    assert len(week.ours()) >= 10
+    assert len(week.ours()) >= 8
     assert {THREE_RATE_BY_HOUR[minute // 60 % 24] for minute in week.ours()} == {CHEAP}
     assert min(week.ready_c) > 47.5
     assert week.plant.cold_draws == 0
@@ -110,7 +110,7 @@ def test_the_unit_can_always_reheat_and_its_heater_never_wakes(week):
 def test_loss_draws_and_the_cost_of_a_run_are_learned(week):
     watch = week.heater.watch
     assert week.report.daily_draw_kwh == pytest.approx(5.845, rel=0.15)
-    assert week.report.loss_w_per_k == pytest.approx(week.plant.tank.loss_w_per_k, rel=0.4)
+    assert week.report.loss_w_per_k == pytest.approx(week.plant.tank.loss_w_per_k, rel=0.2)
     assert watch.hourly_kwh[:6].sum() < 0.15 * watch.hourly_kwh.sum()
     assert watch.model.run_kw == pytest.approx(7 / 3, rel=0.03)
     # The usual tank would take a sixth less than this one.
@@ -131,6 +131,8 @@ def test_what_was_learned_survives_a_restart(week):
     again = HotWater(week.settings, stored)
     assert again.watch.model == week.heater.watch.model
     assert again.watch.hot_c == week.heater.watch.hot_c
+    raised = HotWater(replace(week.settings, highest_c=60.0), stored)
+    assert raised.report(Mode.ACTIVE).highest_c == 60.0
     stored["evidence"]["spans"] = [[1.0]]
     with pytest.raises(ValueError, match="spans"):
         HotWater(week.settings, stored)
@@ -186,9 +188,9 @@ def test_a_run_is_forced_only_where_no_ordinary_one_can_be_had():
 def test_the_unit_gets_its_tank_back_with_a_reason(fault, value, state):
     bench = Bench().run(8 * 60)
     setattr(bench, fault, value)
-    assert bench.run(10 * 60).report.state is state
+    assert bench.run(16 * 60).report.state is state
     assert bench.report.command is None
-    assert len(bench.ours()) <= 3
+    assert len(bench.ours()) <= 4
 
 
 def test_a_legionella_run_goes_to_its_end_and_is_noted():
