@@ -146,6 +146,19 @@ def check_shadow_mode_and_gaps(page):
     expect(plan.locator("[data-series=would_have], a")).to_have_count(0)
 
 
+def check_hot_water_and_solar(page):
+    sent = message(intent="storing_solar")
+    run = {"start_s": NOW_S + 7200, "end_s": NOW_S + 9000, "target_c": 50.5, "electricity_kwh": 1.1}
+    sent["future"]["hot_water_runs"] = [run]
+    (plan,) = mount(page, sent, tags=[PLAN])
+    for words in ("Storing your solar surplus", "Next hot water run: 14:00, to 50.5"):
+        expect(plan.locator("ha-card")).to_contain_text(words)
+    assert plotted(plan, "hot_water_run") == pytest.approx(2.2, abs=0.03)
+    keep(page, "state_hot_water")
+    (plan,) = mount(page, message(), tags=[PLAN])
+    expect(plan.locator("[data-series=hot_water_run]")).to_have_count(0)
+
+
 def check_zones_and_touch(page):
     budget, plan = mount(page, message())
     budget.get_by_role("button", name=MARKUP).tap()
@@ -227,6 +240,7 @@ def test_states_zones_and_locales_on_a_phone(page):
     # One test, because each would pay for a browser and a page load.
     check_words(page)
     check_shadow_mode_and_gaps(page)
+    check_hot_water_and_solar(page)
     check_zones_and_touch(page)
     check_money_and_readiness(page)
     check_the_layout_holds(page)
