@@ -131,6 +131,9 @@ class Supervisor:
         record = record and delivery.close_step(record)
         if record is not None:
             self._steering.learn(record)
+            history, learning = self.controller.history, self.controller.settings.tuning.learning
+            if delivery.correct_past(history, record):
+                self.controller.learner.heat_pump = pump.refitted(history, learning.physical)
         if outlook is None and delivery.lock_out.is_news:
             outlook = self._given_outlook
         if outlook is not None:

@@ -19,12 +19,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..learning.heat_pump import HeatPumpModel
+from ..measure.history import History
 from ..packing import finite
 from ..results import Shortfall
 from ..signals import Excuse, Outlook, Sample, StepRecord
 from ..units import STEP_H, STEPS_PER_HOUR, Array
 from .indifference import Indifference
 from .lock_out import LockOut
+from .misplaced_probe import FAR_OFF_K, correct_past
 from .observer import Observer
 from .obstruction import THERMOSTAT_K, Obstruction
 from .output_limits import SAME_LIMIT, OutputLimits
@@ -96,7 +98,7 @@ class Delivery:
         self._time_s = nan
         self._not_following = self._not_heating = self._held_back = False
         self._cold_at_limit_s = self._tried_s = self._rest_s = self._limit_s = self._wary_s = 0.0
-        self._is_cold_at_limit = False
+        self._is_cold_at_limit = self._past_checked = False
         self._backup_kwh = self._short_s = 0.0
 
     @property
@@ -213,14 +215,27 @@ class Delivery:
             record = replace(record, backup_heat_kw=backup_kwh / STEP_H, running_power_kw=nan)
         return replace(record, held_back=held_back)
 
+    def correct_past(self, history: History, record: StepRecord) -> bool:
+        """Once, take a large offset out of the history. `record` comes from `close_step`."""
+        offset_k = self._response.proven_k
+        if self._past_checked or abs(offset_k) < FAR_OFF_K or record.drive_k:
+            return False
+        self._past_checked = isfinite(record.supply_c)
+        return self._past_checked and correct_past(history, record.supply_c, offset_k)
+
     def to_dict(self) -> dict[str, Any]:
         """What has been learned of the plumbing, as JSON values."""
-        return {"probe_offset_k": self._response.proven_k, "limits": self._limits.to_dict()}
+        return {
+            "probe_offset_k": self._response.proven_k,
+            "past_checked": self._past_checked,
+            "limits": self._limits.to_dict(),
+        }
 
     def load(self, stored: dict[str, Any]) -> None:
         """The inverse of `to_dict`."""
         self._response.offset_k = self._response.proven_k = finite(stored["probe_offset_k"])
         self._limits.load(stored["limits"])
+        self._past_checked = bool(stored.get("past_checked"))
 
     def _observe_signals(self, sample: Sample, elapsed_s: float, *, heating: bool) -> None:
         lock_out, pump = self.lock_out, self._pump
