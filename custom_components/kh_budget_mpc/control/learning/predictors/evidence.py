@@ -28,7 +28,7 @@ _AHEAD = ((6 * STEPS_PER_HOUR, STEPS_PER_HOUR, 0.05), (STEPS_PER_DAY, 3 * STEPS_
 # The share of a horizon or a day that must be known, so that a daily airing does not spoil all.
 _WHOLE_HORIZON, _WHOLE_DAY = 0.9, 0.7
 # How far wind, guests and the sun's forecast usually put a day's energy balance out.
-_BALANCE_K = 1.0
+_BALANCE_K = 0.9
 # On a day with less heating than this, the balance is that of the sun or the neighbours.
 _BALANCE_RUNNING_TIME = 0.4
 # The share of the floor's error that is still there a step later.

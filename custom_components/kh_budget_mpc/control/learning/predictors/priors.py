@@ -27,9 +27,10 @@ PRIORS = {
     "mass_to_depth": (log(0.6), 0.8),  # the ground and party walls, which take days to follow
     "loss_through_mass": (log(1.0), 0.8),  # odds
     "sun_to_air": (log(6.0), 0.8),  # K per kW/m²
-    "sun_to_mass": (log(20.0), 0.8),
+    # Narrow, as a sensor in a sunny room makes the whole house seem to get that much.
+    "sun_to_mass": (log(18.0), 0.55),
     "sun_to_emitter": (log(2.0), 1.0),
-    "front_sun": (log(0.6), 0.7),  # the sun on each facade, per that on the horizontal
+    "front_sun": (log(0.6), 0.55),  # the sun on each facade, per that on the horizontal
     "east_sun": (log(0.3), 0.8),
     "west_sun": (log(0.3), 0.8),
     "floor_share": (log(0.7), 0.5),  # where the floor probe lies between air and emitter
