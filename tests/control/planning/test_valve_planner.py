@@ -1,6 +1,7 @@
 """The sequential QP against the paper's formulation in CasADi and IPOPT."""
 
 import json
+from copy import deepcopy
 from dataclasses import replace
 from functools import cache
 
@@ -156,3 +157,35 @@ def test_no_frost_takes_the_cop_below_an_electric_heaters():
     limits = RowOfRooms(1).settings(PRODUCT).heat_pump
     offset, slope = cop_lines(np.array([6.5, -0.09, 0.08]), np.array([5.0, -30, -60]), limits)
     assert offset + slope * limits.supply_max_c == pytest.approx([2.85, 1, 1])
+
+
+def replanned(**changes):
+    """The product's plan for the last step, under another outlook."""
+    house, controller, _ = planned("product")
+    outlook = house.outlook(TUNINGS["product"].horizon_steps)
+    outlook = replace(outlook, start_s=controller.history.end_s, **changes)
+    return deepcopy(controller).replan(outlook).plan
+
+
+def test_valves_keep_to_a_limit_that_varies_by_step():
+    limit_kw = np.repeat([np.inf, 0.0, 0.5, np.inf], [4, 4, 8, 32])
+    plan = replanned(max_heat_kw=limit_kw)
+    assert (plan.heat_kw <= limit_kw + 0.01).all()
+    assert plan.heat_kw[:4].sum() > replanned().heat_kw[:4].sum()
+
+
+def test_valves_move_heat_into_a_solar_surplus():
+    sunny, prices = np.arange(48) // 8 == 1, np.full(48, 0.3)
+    plan = replanned(price_per_kwh=prices, cheap_kw=2.0 * sunny, cheap_price_per_kwh=0.2 * prices)
+    assert plan.heat_kw[sunny].sum() > 1.5 * replanned().heat_kw[sunny].sum()
+
+
+def test_valves_do_not_let_the_sun_in_one_room_chill_another():
+    usual = replanned()
+    upper_c = np.full((49, 2), 30.0)
+    upper_c[:, 0] = usual.comfort_c[0, 0] - 3
+    lower_c = np.column_stack([upper_c[:, 0] - 2, np.full(49, usual.comfort_c[0, 1])])
+    plan = replanned(lower_c=lower_c, upper_c=upper_c)
+    unbounded = replanned(lower_c=lower_c, upper_c=np.full((49, 2), 30.0))
+    assert (unbounded.comfort_c - plan.comfort_c)[:, 1].max() < 0.1
+    assert not plan.inputs[plan.comfort_c[:, 0] > plan.upper_c[:, 0] + 0.5, 0].any()

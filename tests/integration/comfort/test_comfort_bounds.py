@@ -2,11 +2,13 @@
 
 import json
 from datetime import UTC, datetime, time
+from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 
+from custom_components.kh_budget_mpc.comfort.household import Household
 from custom_components.kh_budget_mpc.comfort.settings import Band, ComfortSettings
 from custom_components.kh_budget_mpc.comfort.week import Week
 from custom_components.kh_budget_mpc.comfort.wishes import Hold, Preset, Wishes, ZoneComfort
@@ -142,3 +144,16 @@ def test_wishes_survive_json():
 def test_damaged_wishes_are_refused(damage):
     with pytest.raises(ValueError, match=r"malformed|unpack"):
         Wishes.from_dict(Wishes().to_dict() | damage)
+
+
+async def test_the_planner_is_told_what_the_bound_would_be_without_the_sun(hass):
+    zones = {
+        key: SimpleNamespace(data={"lower_c": 21, "sun_steps": steps})
+        for key, steps in (("south", [[300, 2]]), ("north", []))
+    }
+    household = Household(hass, SimpleNamespace(subentries=zones), 14.0)
+    lower_c, _ = await household.async_bounds(list(zones), MONDAY, np.full(4, 400.0))
+
+    assert lower_c[0].tolist() == [19, 21]
+    assert household.sunless_lower_c(list(zones), MONDAY, 4).tolist() == [[21, 21]] * 5
+    assert household.sunless_lower_c(["north"], MONDAY, 4) is None
