@@ -52,6 +52,8 @@ class ControllerSensorDescription(SensorEntityDescription):
 
     value_fn: Callable[[Snapshot], float | str | None]
     shows_forecast: bool = False
+    # For an estimate: where the true value probably lies.
+    range_fn: Callable[[ModelReport], tuple[float, float]] | None = None
     # True for a figure that is only as good as the heat reading.
     rests_on_heat: bool = False
 
@@ -172,6 +174,7 @@ CONTROLLER_SENSORS = (
         key="heat_loss",
         entity_category=EntityCategory.DIAGNOSTIC,
         value_fn=_model(lambda model: model.heat_loss_w_per_k),
+        range_fn=lambda model: model.heat_loss_range_w_per_k,
         rests_on_heat=True,
         **_measure("W/K", 0),
     ),
@@ -301,10 +304,15 @@ class KhBudgetControllerSensor(KhBudgetEntity, KhBudgetSensor):
 
     @property
     def extra_state_attributes(self) -> dict[str, Any] | None:
-        """Without a heat meter, what the figure is estimated from."""
-        source = self.coordinator.config.heat_source
-        estimated = self.entity_description.rests_on_heat and source is not HeatSource.METER
-        return {"estimated": True, "estimated_from": source.value} if estimated else None
+        """What a figure is estimated from without a heat meter, and an estimate's range."""
+        description, decision = self.entity_description, self.coordinator.data.decision
+        source, attributes = self.coordinator.config.heat_source, dict[str, Any]()
+        if description.rests_on_heat and source is not HeatSource.METER:
+            attributes |= {"estimated": True, "estimated_from": source.value}
+        if description.range_fn and decision:
+            low, high = description.range_fn(decision.model)
+            attributes |= {"at_least": rounded(low, 0), "at_most": rounded(high, 0)}
+        return attributes or None
 
     @property
     def attribution(self) -> str | None:
