@@ -6,8 +6,14 @@ from math import isfinite
 from typing import Any
 
 from custom_components.kh_budget_mpc.control.money.accountant import Accountant
+from custom_components.kh_budget_mpc.control.money.diary import FIRST_MONDAY_S
 
 from ..errors import RunError
+
+
+def boptest_wall_clock_s(time_s: float) -> float:
+    """BOPTEST counts from the start of a year that begins on a Monday."""
+    return time_s + FIRST_MONDAY_S
 
 
 def baseline_keys(cost: float, saving: float, doubt: float) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from custom_components.kh_budget_mpc.control.signals import Mode, Outlook, Sampl
 from custom_components.kh_budget_mpc.control.units import STEP_S, STEPS_PER_DAY
 
 from ...episodes.episode import EpisodeResult
-from ...episodes.money import money_summary
+from ...episodes.money import boptest_wall_clock_s, money_summary
 from ...episodes.options import RunOptions
 from ...opponents.dad_dpc import DadController, controller_class
 from ...outside.climate import load_climate
@@ -137,6 +137,7 @@ def run_planner(plant: Plant, options: RunOptions) -> EpisodeResult:
     controller.seed(records, past.issued)
     # The paper gathers its data under a control that no household has.
     accountant = Accountant(new=options.preset != "paper")
+    accountant.wall_clock = boptest_wall_clock_s
     accountant.seed(records)
 
     backup = Thermostat.plain()

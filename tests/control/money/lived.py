@@ -32,6 +32,10 @@ def thermostat(hour, air_c, outdoor_c):
     return 34.0 if air_c < (21.5 if 5 <= hour % 24 < 22 else 20.0) else 0.0
 
 
+def away_at_weekends(hour, air_c, outdoor_c):
+    return 34.0 if air_c < (21.5 if hour % 168 < 120 else 19.0) else 0.0
+
+
 def at_night(hour, air_c, outdoor_c):
     return 35.0 if hour % 24 < 6 or air_c < LOWER_C else 0.0
 
@@ -49,7 +53,7 @@ def live(days, control, *, switch=None, cooling_k_per_day=0.0):
         rooms.step(heat_kw, outdoor_c, 0.3 + max(np.sin((hour - 6) * np.pi / 12), 0.0))
         row["air_c"] = row["comfort_c"] = rooms.air_c
         row["spare_k"], row["headroom_k"] = rooms.air_c - LOWER_C, 24 - rooms.air_c
-        row["cold_k"], row["clock_h"] = max(LOWER_C - rooms.air_c, 0), (hour + 0.25) % 24
+        row["cold_k"], row["clock_h"] = max(LOWER_C - rooms.air_c, 0), (hour + 0.25) % 168
         row["outdoor_c"], row["heat_kw"] = outdoor_c, heat_kw
         row["power_kw"] = 0.03 + heat_kw * (supply_c - outdoor_c + 10) / 0.5 / (supply_c + 276)
         row["price_per_kwh"] = PRICES[int(hour % 24)]

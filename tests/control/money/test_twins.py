@@ -44,6 +44,14 @@ def test_the_former_control_is_followed_into_colder_weather(former, loss_error):
     assert comparison.former_mean_c == pytest.approx(truth["comfort_c"].mean(), abs=0.35)
 
 
+def test_a_weekend_programme_is_followed():
+    truth = lived.live(14, lived.away_at_weekends)[WATCHED_H:]
+    hours = lived.live(14, lived.away_at_weekends, switch=(6, lived.at_night))
+    comparison = compared(hours, lived.house())
+    assert comparison.former_cost == pytest.approx(truth["cost_per_h"].sum(), rel=0.05)
+    assert comparison.former_mean_c == pytest.approx(truth["comfort_c"].mean(), abs=0.2)
+
+
 def test_a_warmer_house_is_a_negative_saving_and_is_put_down_to_that():
     hours = lived.live(16, lived.curve(28.0), switch=(6, lived.curve(31.0)))
     comparison = compared(hours, lived.house())

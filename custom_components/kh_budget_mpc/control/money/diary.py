@@ -14,9 +14,11 @@ from ..units import STEPS_PER_HOUR, Array
 
 HOUR_S = 3600
 WEEK_H = 7 * 24
+# 5 January 1970.
+FIRST_MONDAY_S = 4 * 24 * HOUR_S
 
 # These hold at the end of the hour. `spare_k` is how far the house is above its lower bound, and
-# `headroom_k` how far below its upper one.
+# `headroom_k` how far below its upper one. `clock_h` counts from Monday's midnight.
 _AT_END = ("air_c", "comfort_c", "spare_k", "headroom_k", "clock_h")
 # These are means. The last three are the shares of the hour in each mode, and under our commands.
 _MEANS = (

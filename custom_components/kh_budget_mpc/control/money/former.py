@@ -33,6 +33,7 @@ _ROOM_GAINS, _CLOCK_SWINGS_K, _HANDICAPS = np.array(
 ).T
 # Three harmonics of the day draw a night setback, or two warm periods.
 _HARMONICS = np.arange(1, 4)
+_SATURDAY_H = 5 * 24
 # How closely a right law's twin follows the room, and the heat as a share of its mean.
 _ROOM_ERROR_K, _HEAT_ERROR = 0.2, 0.15
 # Errors last for hours, so an hour counts for this share of an independent reading.
@@ -53,7 +54,11 @@ _METERING_ERROR = 0.05
 def _drivers(hours: Rows, usual_outdoor_c: float) -> Array:
     angle = 2 * np.pi / 24 * hours["clock_h"][:, None] * _HARMONICS
     cold_k = usual_outdoor_c - hours["outdoor_c"]
-    return np.column_stack([np.ones(len(hours)), cold_k, np.cos(angle), np.sin(angle)])
+    ones, waves = np.ones(len(hours)), np.hstack([np.cos(angle), np.sin(angle)])
+    # Timers have another programme for the weekend, of which two days a week show only the outline.
+    weekend = (hours["clock_h"] > _SATURDAY_H)[:, None]
+    outline = np.column_stack([ones, np.cos(angle[:, 0]), np.sin(angle[:, 0])])
+    return np.column_stack([ones, cold_k, waves, weekend * outline])
 
 
 def _power_terms(heat_kw: Array, outdoor_c: Array, usual_outdoor_c: float) -> Array:

@@ -14,8 +14,8 @@ from ..measure.stand_ins import bridged
 from ..results import Plan
 from ..settings import Settings
 from ..signals import Outlook, StepRecord
-from ..units import DAY_S, STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
-from .diary import HOUR_S, Rows, blank, hourly
+from ..units import STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
+from .diary import FIRST_MONDAY_S, HOUR_S, WEEK_H, Rows, blank, hourly
 from .house import House
 from .meter import estimated_power_kw
 
@@ -56,7 +56,7 @@ def step_rows(
     comfort_c = room_c + np.nan_to_num(floor_weights * (floor_c - room_c))
     _set_comfort(rows, comfort_c, bounds_c, settings.heat_pump.has_valves)
     rows["air_c"] = _across_zones(room_c)
-    rows["clock_h"] = [wall_clock(record.end_s) % DAY_S / HOUR_S for record in records]
+    rows["clock_h"] = [(wall_clock(r.end_s) - FIRST_MONDAY_S) / HOUR_S % WEEK_H for r in records]
     rows["outdoor_c"] = [record.outdoor_c for record in records]
     rows["heat_kw"] = [record.heat_kw for record in records]
     rows["metered"] = [isfinite(record.power_kw) for record in records]
