@@ -7,7 +7,7 @@ control has paid for.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,16 +20,16 @@ from .house import STATES, House
 from .rehearsal import MARGIN_K, Rehearsal, Terms, rehearse
 from .tallies import Comparison
 
-# The range of the former control's cost, as shares of it: at best; more after few watched days;
-# and more for each kelvin that the weather lies outside what was watched.
-_FORMER_DOUBT, _DOUBT_PER_UNWATCHED_K = 0.03, 0.005
-# The range of a rehearsal's cost, as a share of it.
+# The range of the former control's cost, as a share of it. It covers the errors on the simulated
+# houses in docs/money.md. The fit's own error on the watched days is added to it.
+_FORMER_DOUBT = 0.04
+# More for each kelvin that a day's weather lies outside all that was watched.
+_DOUBT_PER_UNWATCHED_K = 0.005
+# The range of a rehearsal's cost, as a share of it, from the same houses.
 _REHEARSAL_DOUBT = 0.07
 # Without a power meter both sides rest on a typical COP, which may be off by a fifth. That scales
 # them alike, and so only their difference, which is about a fifth of each.
 _UNMETERED_DOUBT = 0.04
-# What the real controller uses beyond a rehearsal, through forecast errors, starts and defrosts.
-_REHEARSAL_SURCHARGE = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,7 +153,7 @@ class OurTwin:
         """Live through some of the week's hours, with an eye on the plan's hours `ahead`."""
         hours = np.concatenate([lived, ahead])
         rehearsal = rehearse(hours, house, terms, self._state, self._credit_kh)
-        power_kw = _REHEARSAL_SURCHARGE * rehearsed_power_kw(hours, house, rehearsal, week)
+        power_kw = rehearsed_power_kw(hours, house, rehearsal, week)
         comparisons, day_kh = [], 24 * terms.kh_per_h
         for row, hour in enumerate(lived):
             real, heat_kw = _Side.real(hour), float(rehearsal.heat_kw[row])
@@ -162,7 +162,7 @@ class OurTwin:
             twin = _Side.twin(hour, heat_kw, float(power_kw[row]), warmer_k)
             # The margin stands for errors that would have taken the room this much lower.
             spent_kh = max(MARGIN_K - float(hour["spare_k"]) - warmer_k, 0.0)
-            twin = _Side(**vars(twin) | {"kh": spent_kh})
+            twin = replace(twin, kh=spent_kh)
             self._credit_kh = min(max(self._credit_kh + terms.kh_per_h - spent_kh, -day_kh), day_kh)
             comparisons.append(_compared(hour, twin, real, twin, _REHEARSAL_DOUBT))
         return comparisons
