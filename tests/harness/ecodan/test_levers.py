@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from custom_components.kh_budget_mpc.control.measure.aggregate import aggregate
+from custom_components.kh_budget_mpc.control.planning.heat_planner import _admissible
+from custom_components.kh_budget_mpc.control.planning.sequential import _outcome
 from custom_components.kh_budget_mpc.control.results import Shortfall
 from custom_components.kh_budget_mpc.control.settings import OffsetRange
 from custom_components.kh_budget_mpc.control.signals import Mode
@@ -86,6 +88,24 @@ def test_the_planner_knows_what_a_narrow_range_cannot_deliver():
     assert set(held.lever) <= {-1, 0, 1}
     assert np.ptp(held.heat_kw) < np.ptp(free.heat_kw)
     assert held.heat_kw.mean() == pytest.approx(free.heat_kw.mean(), rel=0.3)
+
+
+def test_moves_are_priced_by_the_planners_own_objective():
+    home = Home(lever="offset")
+    tuning = replace(home.settings.tuning, move_blocking=False)
+    home.supervisor.reconfigure(replace(home.settings, tuning=tuning))
+    home.run(1)
+    plan, program = home.tick().decision.plan, home.supervisor.controller.last_problem
+    inputs = _admissible(program, plan.heat_kw[:, None])
+    assert plan.objective == pytest.approx(_outcome(program, inputs).objective)
+
+
+def test_a_warm_house_is_stopped_on_a_setpoint_that_keeps_frost_out():
+    home = Home({"supply_min_c": 5.0}, max_writes=12, prohibit=True)
+    home.site.building.air_c = home.site.building.slab_c = 27.0
+    home.run(2)
+    assert home.site.heat_pump.prohibit
+    assert home.site.heat_pump.setpoint_c > 10
 
 
 def test_an_offset_never_asks_for_more_than_the_highest_flow():

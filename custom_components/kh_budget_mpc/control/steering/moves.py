@@ -66,7 +66,9 @@ class MoveSteering(FlowSteering):
         self._ours: float | None = None
         self._shown, self._shown_since_s = nan, inf
         self._past: Sequence[StepRecord] = ()
-        self._rescue_offset = nan, nan
+        # During a rescue: the offset that it began at, its own, and what that was chosen for.
+        self._least_offset = self._rescue_offset = nan
+        self._rescued_for: tuple[float, float] | None = None
         self._resting = self._cold = False
         self._short_k = 0.0
 
@@ -156,14 +158,16 @@ class MoveSteering(FlowSteering):
         """See `Steering`. The curve may be misjudged, so a rescue never lowers it."""
         command = super().rescue(sample, upper_c)
         if command is None or self._lever is not Lever.OFFSET:
-            self._rescue_offset = nan, nan
+            self._rescued_for = None
             return command
-        if command.setpoint_c != self._rescue_offset[0]:
+        if self._rescued_for is None:
+            self._least_offset = max(0.0, self._shown)
+        if (wish := (command.setpoint_c, sample.time_s // 3600)) != self._rescued_for:
             values = self._values()
             flow_c = self._curve.flow_c(sample.time_s, np.array([sample.outdoor_c]), values)[0]
-            fitting = (flow_c <= command.setpoint_c) | (values <= 0) | (values == values[0])
-            self._rescue_offset = command.setpoint_c, float(values[fitting][-1])
-        return replace(command, offset=self._rescue_offset[1])
+            fitting = (flow_c <= command.setpoint_c) | (values <= self._least_offset)
+            self._rescued_for, self._rescue_offset = wish, values[fitting].max(initial=values[0])
+        return replace(command, offset=float(self._rescue_offset))
 
     def take_rescue(self, time_s: float, command: Command) -> None:
         """See `Steering`."""
@@ -173,7 +177,7 @@ class MoveSteering(FlowSteering):
     def hand_back(self) -> None:
         """See `Steering`."""
         super().hand_back()
-        self._ours = None
+        self._ours, self._cold = None, False
 
     def shortfall(self, decision: Decision) -> Shortfall | None:
         """See `Steering`."""
@@ -195,7 +199,6 @@ class MoveSteering(FlowSteering):
 
     def _steer(self, sample: Sample, plan: Plan, idle_c: float) -> tuple[bool, tuple[bool, ...]]:
         assert plan.lever is not None
-        assert self._positions is not None
         now_s, wanted, limits = sample.time_s, float(plan.lever[0]), self._limits
         if self._ours is None and self._lever is not Lever.FLOW and isfinite(self._shown):
             self._ours = self._shown
@@ -212,7 +215,7 @@ class MoveSteering(FlowSteering):
         heat_kw = float(plan.heat_kw[0])
         self._tracker.heating = heat_kw > 0
         self._tracker.asked_kw = heat_kw if heat_kw > 0 else nan
-        return bool(self._positions.flow_c[0, self._index(self._ours)] > -inf), ()
+        return heat_kw > 0, ()
 
     def _rest_or_run(self, time_s: float, demand: Demand) -> Waiting | None:
         """The unit times its own runs and rests."""

@@ -78,5 +78,6 @@ def _carried_on(context: PlanContext, positions: Positions, first_drafts: Schedu
 
 
 def _k_per_position(positions: Positions) -> float:
-    rises_k = np.diff(positions.flow_c[0, 1:])
+    flow_c = positions.flow_c[0]
+    rises_k = np.diff(flow_c[np.isfinite(flow_c)])
     return max(float(rises_k.max(initial=0.0)), 0.1)
