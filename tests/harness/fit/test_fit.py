@@ -44,7 +44,8 @@ def predictions(path):
 
 
 def test_the_errors_are_those_of_the_written_predictions(fit, tmp_path):
-    rows, path = house_rows(every_s=300), tmp_path / "predicted.csv"
+    # Rounded as in the file, so that both sides score against the same readings.
+    rows, path = house_rows(every_s=300).round(3), tmp_path / "predicted.csv"
     result = json.loads(fit(rows, "--floor", "floor", "--json", "--predictions", path))
 
     origin_s, hours, predicted_c = predictions(path).T
@@ -52,7 +53,7 @@ def test_the_errors_are_those_of_the_written_predictions(fit, tmp_path):
     assert set(np.diff(origin_s)) == {0, 3600}
     errors_k = predicted_c - np.interp(origin_s + 3600 * hours, rows[:, 0] - rows[0, 0], rows[:, 1])
     expected = {str(h): np.sqrt(np.mean(errors_k[hours == h] ** 2)) for h in (1, 4, 8, 24)}
-    assert result["bias_k"]["24"] == pytest.approx(errors_k[hours == 24].mean(), abs=5e-4)
+    assert result["bias_k"]["24"] == pytest.approx(errors_k[hours == 24].mean(), abs=1e-4)
     assert result["rmse_k"] == pytest.approx(expected, abs=1e-4)
     assert result["rmse_k"]["8"] < 0.5 * result["persistence_rmse_k"]["8"]
     assert result["grade"] == "good"
