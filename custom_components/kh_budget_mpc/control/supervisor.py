@@ -33,7 +33,14 @@ def _plumbing(settings: Settings) -> tuple[Any, ...]:
     zones = [(zone.zone_id, zone.has_floor) for zone in settings.zones]
     horizon_steps = settings.tuning.horizon_steps
     lever = pump.lever, settings.plans_moves, pump.max_writes_per_day
-    return zones, horizon_steps, pump.has_valves, pump.valve_travel_s, lever
+    return (
+        zones,
+        horizon_steps,
+        settings.tuning.learning,
+        pump.has_valves,
+        pump.valve_travel_s,
+        lever,
+    )
 
 
 class Supervisor:

@@ -56,7 +56,9 @@ async def test_a_quiet_mode_is_planned_for_and_wakes_no_heater(hass, home):
     planned_kw, heat_kw, _, short_k = await watch(home, 140)
 
     assert heat_kw.max() <= 3.6
-    assert (short_k >= 4).sum() < 15
+    # The heater needs half an hour at 4 K short. Only the start and one trial come that far.
+    assert (short_k[:30] >= 4).sum() <= 20
+    assert short_k[30:].max() < 4
     assert planned_kw[-1] == pytest.approx(3.6, abs=0.3)
     await home.run(50)
     assert home.site.heat_pump.heat_kw > 5

@@ -13,6 +13,7 @@ from ..settings import Settings
 from ..signals import Activity, Outlook, Sample
 from .base import Steering
 from .delivery import Delivery, Demand
+from .paper_tracker import PaperTracker
 from .rationing import RationedSetpoint
 from .safeguards import RescueLadder, frost_free, holding_heat_kw, idle_setpoint_c, steady_supply_c
 from .tracker import Leeway, Tracker
@@ -26,11 +27,14 @@ _PAUSES = {Activity.HOT_WATER: WaitingFor.HOT_WATER, Activity.DEFROST: WaitingFo
 class FlowSteering(Steering):
     """One flow setpoint heats every zone."""
 
+    _paper_tracker: type[Tracker] = PaperTracker
+
     def __init__(self, settings: Settings) -> None:
         self._settings, self._limits = settings, settings.heat_pump
         self._setpoint = RationedSetpoint(settings.heat_pump)
         self.writes = self._setpoint.allowance
-        self._tracker = Tracker(settings.heat_pump, self._setpoint)
+        tracker_class = Tracker if settings.tuning.learning.lifelong else self._paper_tracker
+        self._tracker = tracker_class(settings.heat_pump, self._setpoint)
         self.delivery = Delivery(self._tracker.seen, self._setpoint)
         self._demand: Demand | None = None
         self._pause: WaitingFor | None = None
@@ -169,6 +173,8 @@ class FlowSteering(Steering):
 
 class ValveSteering(FlowSteering):
     """The plan names the flow temperature, and each zone's valve shares the heat out."""
+
+    _paper_tracker = Tracker
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)

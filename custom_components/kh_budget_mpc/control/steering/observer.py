@@ -39,7 +39,7 @@ class Observer:
     def __init__(self, limits: HeatPumpSettings, setpoint: RationedSetpoint) -> None:
         self.limits, self._setpoint = limits, setpoint
         self.response = Response()
-        self.running = self.at_minimum = False
+        self.running = self.at_minimum = self._asked = False
         # Whether the heat was measured, and whether the unit shows the setpoint that we sent.
         self.metered = self.written = False
         # Whether the last run ended although the flow was not too warm.
@@ -111,19 +111,15 @@ class Observer:
             self._lagged_kw = lagged_kw + (heat_kw - lagged_kw) / (60 * pump.lag_h)
         self._backup.observe(sample, heat_kw, paused=paused)
         if paused:
-            self.ran_s = sample.time_s
-            if sample.activity is Activity.HOT_WATER:
-                self.rested_s = sample.time_s  # The house's run begins anew afterwards.
-            self.response.interrupt()
+            self._note_pause(sample)
             return
-        min_kw, asked = self.min_kw(pump), asked_s is not None
-        least_kw = min_kw * (_RUNNING_SHARE if self.running else _STARTED_SHARE)
+        least_kw, self._asked = self._least_kw(pump), asked_s is not None
         unmetered = self._holds_setpoint(sample, asked_s) and heat_kw < least_kw
         if unmetered or sample.heat_is_late:
             heat_kw = nan
         self.metered = isfinite(heat_kw)
-        self.running = heat_kw > least_kw if self.metered else asked
-        self._note_run(sample, pump, heat_kw, asked=asked)
+        self.running = heat_kw > least_kw if self.metered else self._asked
+        self._note_run(sample, pump, heat_kw, asked=self._asked)
         sink_c = sample.supply_c - pump.fast_k_per_kw * heat_kw
         if isfinite(sink_c) and not self.blind:
             sink_c = self._sink_c + _SINK_RATE * (sink_c - self._sink_c)
@@ -132,6 +128,19 @@ class Observer:
         if abs(sample.time_s - self._time_s) >= 30:
             self._time_s = sample.time_s
             self._note_response(sample, pump, heat_kw, asked_kw)
+
+    def _note_pause(self, sample: Sample) -> None:
+        self.ran_s = sample.time_s
+        if sample.activity is Activity.HOT_WATER:
+            self.rested_s = sample.time_s  # The house's run begins anew afterwards.
+        self.response.interrupt()
+
+    def _least_kw(self, pump: HeatPumpModel) -> float:
+        """The heat above which the compressor counts as running."""
+        return self.min_kw(pump) * (_RUNNING_SHARE if self.running else _STARTED_SHARE)
+
+    def _flow_c(self, sample: Sample) -> float:
+        return sample.supply_c + self.offset_k
 
     def _note_run(
         self, sample: Sample, pump: HeatPumpModel, heat_kw: float, *, asked: bool
@@ -182,7 +191,7 @@ class Observer:
 
         The meter may show nothing, and lifting the setpoint for a start would chase the flow up.
         """
-        flow_c = sample.supply_c + self.offset_k
+        flow_c = self._flow_c(sample)
         if self._setpoint.written_s != self._peak_since_s:
             self._peak_since_s, self._peak_c = self._setpoint.written_s, -inf
         self._peak_c = max(self._peak_c, flow_c)

@@ -206,8 +206,10 @@ class Tracker:
             or not isfinite(sample.supply_c)
         ):
             return -inf
-        reached_c = min(sample.supply_c + self.seen.offset_k, self._setpoint.value_c or inf)
-        return reached_c + _OUT_OF_REACH_K
+        return min(self._reached_c(sample), self._setpoint.value_c or inf) + _OUT_OF_REACH_K
+
+    def _reached_c(self, sample: Sample) -> float:
+        return sample.supply_c + self.seen.offset_k
 
     def _switch(self, now_s: float, plan_kw: Array, min_kw: float) -> None:
         since_s, now_kw = abs(now_s - self._switched_s), plan_kw[0]
