@@ -23,7 +23,7 @@ sensor.heat_pump_status sensor.heat_pump_learning_time_left sensor.heat_pump_hea
 sensor.heat_pump_heating_electricity_estimate sensor.heat_pump_hot_water_electricity_estimate
 sensor.heat_pump_cop_estimate sensor.heat_pump_electricity_saved
 sensor.heat_pump_electricity_it_would_have_saved number.living_daily_budget
-sensor.living_daily_discomfort
+sensor.living_daily_discomfort event.heat_pump_last_event
 """
 TWO_ZONES = {
     "living": {"room_entities": [home.ROOM], "alpha_kh": 0.02, "lower_c": 20.5},
@@ -43,8 +43,8 @@ async def test_every_entity_has_a_value_on_its_own_device(hass, house, controlli
         )
         assert entity.config_subentry_id == ("living" if in_zone else None)
         if state := hass.states.get(entity.entity_id):
-            # This house has never been watched, so there is nothing to compare us with.
-            if entity.entity_id.endswith("_saved"):
+            # Nothing has happened yet, and there is no watched control to compare us with.
+            if entity.entity_id.endswith(("_saved", "_last_event")):
                 assert state.state == "unknown"
             else:
                 assert state.state not in ("unknown", "unavailable"), entity.entity_id

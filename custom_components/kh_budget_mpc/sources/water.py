@@ -16,7 +16,7 @@ from ..health.problems import Problem
 from . import plausibility, units
 from .channel import Channel
 from .frozen import BridgeWatch, HeatWatch, SupplyWatch
-from .heat_audit import HeatAudit, SwapWatch
+from .heat_audit import HeatAudit, MeterFault, SwapWatch
 from .meter import PowerChannel
 from .plausibility import OPEN_PROBE_C, SensorFault, is_open_probe
 from .units import GetState
@@ -219,7 +219,9 @@ class WaterReader:
             _SLOW_METER_PATIENCE if self._heat and self._heat.meter.slow else 1
         )
         if self._heat and self._heat_watch.is_frozen(heat_kw, supply_c, ours_c, heating, watched_s):
-            heat_kw, self._heat.fault = nan, SensorFault.STUCK
+            # A meter that has stalled is named as such, with better advice.
+            named = self._audit.fault is MeterFault.STALLED
+            heat_kw, self._heat.fault = nan, None if named else SensorFault.STUCK
         # A meter's counts say too little about when the compressor ran.
         timely_kw = nan if self._heat and self._heat.meter.counting else heat_kw
         house_kw = timely_kw if heating or isnan(timely_kw) else 0.0

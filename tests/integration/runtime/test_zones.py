@@ -42,7 +42,8 @@ async def house(hass, house):
 
 @pytest.fixture
 async def heating(hass, house, controlling):
-    await house.run(46)
+    # While the living room is far too cold, its neighbour's loop helps a little.
+    await house.run(76)
     assert standing(hass, controlling) == CONTROLLING
     assert (is_open(hass, LIVING, STUDY), house.setpoint_c > 30) == ([True, False], True)
     return controlling
