@@ -42,8 +42,11 @@ async def house(hass, house):
 
 @pytest.fixture
 async def heating(hass, house, controlling):
-    # While the living room is far too cold, its neighbour's loop helps a little.
-    await house.run(76)
+    await house.run(46)
+    # While the living room's own loop cannot keep up, the plan pulses its neighbour's to help.
+    for _ in range(15):
+        if is_open(hass, STUDY) == [True]:
+            await house.run(1)
     assert standing(hass, controlling) == CONTROLLING
     assert (is_open(hass, LIVING, STUDY), house.setpoint_c > 30) == ([True, False], True)
     return controlling
@@ -58,7 +61,9 @@ def memory(entry, zone_id):
     stored = entry.runtime_data.engine.to_dict()["supervisor"]
     zone_ids, rows = stored["history"]["zone_ids"], unpack(stored["history"]["rows"])
     columns = rows[:, -4 * len(zone_ids) :].reshape(len(rows), -1, 4)[:, zone_ids.index(zone_id)]
-    return stored["accounts"][zone_id], np.nan_to_num(columns).tolist()
+    # The trend includes what the plan foresees, and every change brings a new plan.
+    account = stored["accounts"][zone_id] | {"trend_kh": None}
+    return account, np.nan_to_num(columns).tolist()
 
 
 async def assert_kept_through(hass, house, entry, change):
