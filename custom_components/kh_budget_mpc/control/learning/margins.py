@@ -16,7 +16,7 @@ from ..units import STEP_S, Array
 _UNKNOWN_MARGIN_K = 1.0
 # Fewer errors than this give no quantile worth having.
 _MIN_RESIDUALS = 6
-# For normal errors, the 98 % quantile is 3.5 medians.
+# For normal errors, the 98 % quantile is 3.5 medians. Far more than that is a broken sensor.
 _MAX_MEDIANS = 6
 
 

@@ -22,7 +22,9 @@ from .anchored import AnchoredArx
 from .base import Prediction, toeplitz_gain
 from .departure import COUPLINGS, Difference, fit_departures, like_the_others, shared_causes
 
+# A zone's departure from the others is forgotten within this.
 _FILTER_STEPS = 3 * STEPS_PER_DAY
+# About how long a patch of sun, or a rug just moved, misleads a floor probe.
 _FLOOR_MEMORY_H = 4.0
 
 

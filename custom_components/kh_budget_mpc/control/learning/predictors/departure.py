@@ -40,6 +40,7 @@ _PATHS = [path for path, _, _ in _CAUSES]
 _MEAN, _SIGMA = np.array([cause[1:] for cause in _CAUSES]).T
 # Innovations are not quite independent, least of all those of a coarse sensor.
 _TRUST = 0.3
+# The difference of two sensors is never known better than this.
 _NOISE_FLOOR_K = 0.02
 # The parameters that are relative to the heat loss, besides the sun's.
 _PER_LOSS = (

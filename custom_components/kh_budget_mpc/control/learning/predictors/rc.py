@@ -18,19 +18,26 @@ from .rc_network import SHAPE_PARAMETERS, Network, propagate
 from .trajectories import Indices, clean_steps_ahead, require_heating, training_table
 
 # Long enough for the estimate of the unmeasured temperatures to forget its start.
+# The filter forgets its start within this.
 _ESTIMATOR_STEPS = 2 * STEPS_PER_DAY
+# The steps ahead at which errors are fitted: 15 minutes to 12 hours.
 _LEADS = np.array([1, 2, 4, 8, 16, 24, 32, 48])
+# After a gap, the filter needs this long before a prediction may start.
 _SETTLING_STEPS = 8
 # With less than half a day of clean data, the fit would only repeat its priors.
+# Less than half a day cannot tell the heating from the weather.
 _MIN_ORIGINS = STEPS_PER_DAY // 2
 # Neighbouring origins say much the same, so more would only cost time.
+# More would cost time and repeat each other.
 _MAX_ORIGINS = 700
 # No sensor is better than this, so no error may weigh more.
+# No lead counts as better known than a good sensor's noise.
 _MIN_ERROR_K = 0.02
 # A refit may move a parameter by about this share of its prior spread.
 _DRIFT = 0.5
 # Below this share of the heating seen before, data says nothing new about heat.
 _IDLE_SHARE = 0.15
+# The first guess of what another zone's valve does to a room, per its own.
 _NEIGHBOUR_SHARE = 0.1
 
 
