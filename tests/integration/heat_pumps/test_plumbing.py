@@ -1,6 +1,7 @@
 """The integration on the Ecodan house, with real plumbing between its setpoint and the heat."""
 
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -56,9 +57,8 @@ async def test_a_quiet_mode_is_planned_for_and_wakes_no_heater(hass, home):
     planned_kw, heat_kw, _, short_k = await watch(home, 140)
 
     assert heat_kw.max() <= 3.6
-    # The heater needs half an hour at 4 K short. Only the start and one trial come that far.
-    assert (short_k[:30] >= 4).sum() <= 20
-    assert short_k[30:].max() < 4
+    # The heater needs half an hour on end at 4 K short. Only a start and its trial come that far.
+    assert max(len(list(spell)) for far, spell in groupby(short_k >= 4) if far) <= 20
     assert planned_kw[-1] == pytest.approx(3.6, abs=0.3)
     await home.run(50)
     assert home.site.heat_pump.heat_kw > 5
