@@ -25,8 +25,9 @@ from .tallies import Comparison
 _FORMER_DOUBT = 0.04
 # More for each kelvin that a day's weather lies outside all that was watched.
 _DOUBT_PER_UNWATCHED_K = 0.005
-# The range of a rehearsal's cost, as a share of it, from the same houses.
-_REHEARSAL_DOUBT = 0.07
+# The range of a rehearsal's cost, from the same houses. It is a share of the real cost, since a
+# rehearsal that promises much is no surer than one that promises little.
+_REHEARSAL_DOUBT = 0.08
 # Without a power meter both sides rest on a typical COP, which may be off by a fifth. That scales
 # them alike, and so only their difference, which is about a fifth of each.
 _UNMETERED_DOUBT = 0.04
@@ -63,7 +64,7 @@ class _Side:
         )
 
 
-def _compared(hour: np.void, ours: _Side, former: _Side, twin: _Side, doubt: float) -> Comparison:
+def _compared(hour: np.void, ours: _Side, former: _Side, doubt: float) -> Comparison:
     unmetered = 1 - float(hour["metered"])
     doubt += unmetered * _UNMETERED_DOUBT if doubt else 0.0
     return Comparison(
@@ -78,8 +79,8 @@ def _compared(hour: np.void, ours: _Side, former: _Side, twin: _Side, doubt: flo
         former_kh=former.kh,
         our_degree_h=ours.comfort_c,
         former_degree_h=former.comfort_c,
-        doubt_cost=doubt * abs(twin.cost),
-        doubt_kwh=doubt * twin.kwh,
+        doubt_cost=doubt * abs(former.cost),
+        doubt_kwh=doubt * former.kwh,
     )
 
 
@@ -117,7 +118,7 @@ class FormerTwin:
         twin = _Side.twin(hour, heat_kw, power_kw, float(self._state @ house.comfort_k_per_kw))
         doubt = _FORMER_DOUBT + former.daily_error / np.sqrt(former.watched_days)
         doubt += _DOUBT_PER_UNWATCHED_K * former.unwatched_k(day)
-        return _compared(hour, real, twin, twin, float(doubt) if driven else 0.0)
+        return _compared(hour, real, twin, float(doubt) if driven else 0.0)
 
     def to_dict(self) -> dict[str, Any]:
         """The twin as JSON values."""
@@ -164,7 +165,7 @@ class OurTwin:
             spent_kh = max(MARGIN_K - float(hour["spare_k"]) - warmer_k, 0.0)
             twin = replace(twin, kh=spent_kh)
             self._credit_kh = min(max(self._credit_kh + terms.kh_per_h - spent_kh, -day_kh), day_kh)
-            comparisons.append(_compared(hour, twin, real, twin, _REHEARSAL_DOUBT))
+            comparisons.append(_compared(hour, twin, real, _REHEARSAL_DOUBT))
         return comparisons
 
     def to_dict(self) -> dict[str, Any]:
