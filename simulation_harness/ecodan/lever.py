@@ -72,7 +72,7 @@ class Controls:
         """This minute's readings, without those that the home does not have."""
         sample, heat_pump = self._site.sample(), self._site.heat_pump
         if self._lever is Lever.OFFSET:
-            sample.setpoint_c, sample.offset = nan, heat_pump.offset_k
+            sample.setpoint_c = nan
         elif self._lever is Lever.MIN_FLOW:
             sample.setpoint_c = max(heat_pump.min_flow_c, LOWEST_MIN_FLOW_C)
         if self._options.no_heat_meter:

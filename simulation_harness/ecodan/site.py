@@ -190,6 +190,7 @@ class Site:
             setpoint_c=heat_pump.setpoint_c
             if heat_pump.mode is FlowMode.FLOW
             else heat_pump.target_c,
+            offset=heat_pump.offset_k,
             activity=_ACTIVITY.get(heat_pump.operation, Activity.HEATING),
             backup_heater=wired and heat_pump.backup_kw > 0,
             locked_out=wired and heat_pump.locked_out,

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+
 from .. import const
 from ..profiles.keys import CONF_SETPOINT
 from . import entity_fields as kinds
@@ -11,6 +16,15 @@ from .form import Draft, Errors, Form
 
 CONF_HEAT_FROM_FLOW = "heat_from_flow_temperature"
 _FLAG = kinds.domains("binary_sensor", "input_boolean", "schedule", "switch")
+
+
+@dataclass(frozen=True)
+class _Consent(Toggle):
+    """Stored only while it is on, so that entries which never needed it stay as they are."""
+
+    def stored(self, hass: HomeAssistant, entered: Any) -> Any:
+        """Off is no value."""
+        return entered or None
 
 
 async def _check(draft: Draft) -> Errors:
@@ -46,7 +60,7 @@ FORM = Form(
     sections={
         "more": (
             Entity(const.CONF_POWER_ENTITY, kind=kinds.POWER),
-            Toggle(CONF_HEAT_FROM_FLOW),
+            _Consent(CONF_HEAT_FROM_FLOW),
             Entity(const.CONF_IRRADIANCE_ENTITY, kind=kinds.IRRADIANCE),
             Entity(const.CONF_LOCK_OUT_ENTITY, kind=_FLAG),
             Entity(const.CONF_POWER_LIMIT_ENTITY, kind=kinds.POWER),
