@@ -7,6 +7,8 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
+from dataclasses import replace
+
 from .. import const
 from ..profiles.keys import CONF_SETPOINT
 from . import entity_fields as kinds
@@ -25,6 +27,12 @@ class _Consent(Toggle):
     def stored(self, hass: HomeAssistant, entered: Any) -> Any:
         """Off is no value."""
         return entered or None
+
+
+def _without_idle_consent(_before: Draft, after: Draft) -> Draft:
+    """It is stored only while it is on, so that entries which never needed it stay as they are."""
+    options = {k: v for k, v in after.options.items() if v or k != CONF_HEAT_FROM_FLOW}
+    return replace(after, options=options)
 
 
 async def _check(draft: Draft) -> Errors:
@@ -73,5 +81,6 @@ FORM = Form(
             ),
         )
     },
+    derive=_without_idle_consent,
     check=_check,
 )
