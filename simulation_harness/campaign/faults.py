@@ -188,6 +188,8 @@ def outage(scene: Scene) -> Iterator[None]:
 def writes_rejected(scene: Scene) -> Iterator[None]:
     """The controller drops some settings' writes."""
     settings = scene.random.sample(["flow_c", "mode", "prohibit", "server_control"], 2)
+    if unit := scene.home.curve_unit:
+        settings = [unit.setting]
     scene.note(settings)
     scene.home.ftc.rejects = set(settings)
     yield from scene.wait(3, 60)
@@ -209,6 +211,19 @@ def rival_writer(scene: Scene) -> Iterator[None]:
     for _ in range(scene.random.randint(1, 12)):
         ftc.flow_c = min(ftc.flow_c + 0.5, 50.0)
         yield from scene.wait(2, 5)
+
+
+def lever_moved(scene: Scene) -> Iterator[None]:
+    """Someone at the wall panel sets the lever a little above its usual value."""
+    unit, rules = scene.home.curve_unit, scene.referee.lever
+    assert unit is not None
+    assert rules is not None
+    for _ in range(scene.random.randint(1, 4)):
+        value = unit.found + scene.random.choice([1.0, 2.0])
+        setattr(unit.ftc, unit.setting, value)
+        # If we are not in control just now, this is what we find next.
+        rules.at_rest.add(value)
+        yield from scene.wait(2, 20)
 
 
 def mode_changed(scene: Scene) -> Iterator[None]:

@@ -19,6 +19,7 @@ from homeassistant.runner import create_event_loop
 from homeassistant.setup import async_setup_component
 
 from simulation_harness.devices import BRIDGES
+from simulation_harness.devices.curve_unit import CurveUnit
 from simulation_harness.devices.ftc import Ftc, ZoneMode
 from simulation_harness.devices.installation import Installation
 from simulation_harness.devices.rooms import RoomSensors
@@ -68,6 +69,8 @@ class Home:
         self.bridge, self.rooms = BRIDGES[profile](self.ftc), RoomSensors(self.ftc)
         self.devices = Installation([self.bridge, self.rooms], whole=False)
         self.profile = profile
+        # The bridge again, if it steers by the unit's curve. Such a home leaves its tank alone.
+        self.curve_unit = self.bridge if isinstance(self.bridge, CurveUnit) else None
         self.clock = clock
         self.storage = config_dir / ".storage"
         self.weather = OpenMeteoStandIn(self.site.weather.at, lambda: self.site.time_s)
@@ -125,6 +128,8 @@ class Home:
         self._boot()
         self.run(self.devices.async_attach(self.hass))
         self.run(self._async_install())
+        if self.curve_unit:
+            self.curve_unit.prepare()
         self.choose("select", "select_option", option="active")
 
     def choose(self, domain: str, service: str, **data: Any) -> None:
@@ -204,8 +209,9 @@ class Home:
                 await get_instance(self.hass).async_block_till_done()
         await complete_flow(self.hass.config_entries.flow, DOMAIN, self._answers())
         await self.hass.async_block_till_done(wait_background_tasks=True)
-        tank = {"tank_volume_l": VOLUMES_L["M"]}
-        await complete_options(self.hass, self.entry.entry_id, "hot_water", tank)
+        if not self.curve_unit:
+            tank = {"tank_volume_l": VOLUMES_L["M"]}
+            await complete_options(self.hass, self.entry.entry_id, "hot_water", tank)
         # Home Assistant writes its own stores after a delay.
         for _ in range(5):
             await self._async_minute()
@@ -235,6 +241,8 @@ class Home:
         if self.profile == "generic":
             roles = (key for key in self.devices.entities if key.endswith("_entity"))
             answers |= {key: entity_id(key) for key in roles} | {"keep_alive_s": 30}
+        if "own_power" in self.devices.entities:
+            answers["power_entity"] = entity_id("own_power")
         return answers
 
     def _own(self, domain: str, owner: str, key: str) -> str:

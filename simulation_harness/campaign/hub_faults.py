@@ -31,6 +31,8 @@ def store_damaged(scene: Scene) -> Iterator[None]:
     files = sorted(scene.home.storage.glob(f"{DOMAIN}.*"))
     path = scene.random.choice([path for path in files if "unreadable" not in path.name])
     damaged = _damage(scene, path)
+    if scene.referee.lever and path.suffix == ".restore":
+        scene.referee.lever.record_was_lost()
     yield from _start_again(scene)
     kept = (other for other in scene.home.storage.glob(f"{path.name}?*"))
     if not any(other.read_bytes() == damaged for other in kept):

@@ -10,6 +10,7 @@ from typing import Any
 from simulation_harness.devices.ftc import ZoneMode
 
 from .home import SUPPLY_LIMITS_C, Home
+from .lever_rules import LeverRules
 from .tank_rules import TankRules
 from .warmth import WarmthRule
 
@@ -30,6 +31,7 @@ class Referee(logging.Handler):
         self.coldest_c = inf
         self.warmth = WarmthRule()
         self.tank = TankRules(home.ftc)
+        self.lever = LeverRules(home.curve_unit, SUPPLY_LIMITS_C) if home.curve_unit else None
         self._home = home
         self._writes_seen = 0
         self._steps = 0
@@ -114,10 +116,13 @@ class Referee(logging.Handler):
             "coldest_c": round(self.coldest_c, 2),
             "deepest_shortfall_k": round(self.warmth.deepest_k, 2),
             **self.tank.summary(),
+            **(self.lever.summary() if self.lever else {}),
             "violations": self.violations,
         }
 
     def _check_writes(self) -> None:
+        for text in self.lever.minute(self._home.devices.calls) if self.lever else ():
+            self.violation(text)
         writes = self._home.ftc.writes
         for write in writes[self._writes_seen :]:
             if write.setting == "power":

@@ -17,7 +17,7 @@ from . import hub_faults as hub
 from . import tank_faults as tank
 from .faults import Fault, Scene
 from .home import LOWER_C, Home
-from .plumbing_faults import PLUMBING_FAULTS
+from .plumbing_faults import PLUMBING_FAULTS, stays_on_curve
 from .referee import Referee
 
 DEVICE_FAULTS: tuple[Fault, ...] = (
@@ -40,6 +40,15 @@ DEVICE_FAULTS: tuple[Fault, ...] = (
     device.prohibit_ignored,
     device.hot_water,
     *PLUMBING_FAULTS,
+    tank.tank_reading_wrong,
+    tank.tank_writes_rejected,
+    tank.legionella_automation,
+)
+# These need a flow setpoint, a prohibit or a tank of ours.
+_NOT_ON_A_CURVE = (
+    device.rival_writer,
+    device.prohibit_ignored,
+    stays_on_curve,
     tank.tank_reading_wrong,
     tank.tank_writes_rejected,
     tank.legionella_automation,
@@ -68,7 +77,7 @@ def run_rounds(
     home.install()
     logging.getLogger().addHandler(referee)
     kinds: Counter[str] = Counter()
-    device_faults, hub_faults = _deal(scene, DEVICE_FAULTS), _deal(scene, HUB_FAULTS)
+    device_faults, hub_faults = _deal(scene, _device_faults(home)), _deal(scene, HUB_FAULTS)
     resumed = _resume(scene)
     while resumed and kinds.total() < faults:
         chosen = list(dict.fromkeys(next(device_faults) for _ in range(scene.random.randint(1, 2))))
@@ -90,9 +99,20 @@ def run_rounds(
     home.choose("select", "select_option", option="off")
     for text in referee.tank.handed_back():
         referee.violation(text)
+    for text in referee.lever.handed_back() if referee.lever else ():
+        referee.violation(text)
     referee.expect_released(since_s, prohibited, "at the end")
     home.stop()
     return referee.summary() | {"kinds": kinds}
+
+
+def _device_faults(home: Home) -> Sequence[Fault]:
+    """Those that can happen in this home."""
+    if not home.curve_unit:
+        return DEVICE_FAULTS
+    metered = home.devices.entities.keys() & {"heat_entity", "flow_entity"}
+    left_out = _NOT_ON_A_CURVE if metered else (*_NOT_ON_A_CURVE, device.whole_kilowatts)
+    return [*(fault for fault in DEVICE_FAULTS if fault not in left_out), device.lever_moved]
 
 
 def _deal(scene: Scene, deck: Sequence[Fault]) -> Iterator[Fault]:
@@ -161,4 +181,5 @@ def _in_control(home: Home) -> bool:
     """Controlling by its own word, and the heat pump is set as it says."""
     if not home.loaded or home.text("state") != "controlling":
         return False
-    return home.ftc.mode is ZoneMode.FLOW or home.text("reason") == "resting"
+    mode = ZoneMode.CURVE if home.curve_unit else ZoneMode.FLOW
+    return home.ftc.mode is mode or home.text("reason") == "resting"

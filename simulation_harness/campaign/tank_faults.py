@@ -13,7 +13,7 @@ _LEGIONELLA_TARGET_C = 56.0
 
 
 def _boost(scene: Scene) -> Iterator[None]:
-    if scene.home.loaded:
+    if scene.home.loaded and not scene.home.curve_unit:
         # It is refused while another fault has the mode off.
         with suppress(HomeAssistantError):
             scene.home.choose("water_heater", "set_operation_mode", operation_mode="boost")

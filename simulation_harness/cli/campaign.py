@@ -7,7 +7,18 @@ from typing import Any
 
 from simulation_harness.errors import InputError, RunError
 
-PROFILES = ("esphome_cn105", "f1p_mqtt", "procon_modbus", "melcloud", "generic")
+PROFILES = (
+    "esphome_cn105",
+    "f1p_mqtt",
+    "procon_modbus",
+    "melcloud",
+    "generic",
+    "nibe",
+    "vicare",
+    "mypyllant",
+    "heishamon",
+    "luxtronik",
+)
 # Beyond this a home's simulated spring turns to summer, with no heating to disturb.
 MAX_FAULTS_PER_PROFILE = 400
 

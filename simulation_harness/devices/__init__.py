@@ -6,6 +6,7 @@ Only `installation` and `entities` import Home Assistant.
 from .bridge import Bridge
 from .esphome import EsphomeBridge
 from .f1p import F1pBridge
+from .makes import Luxtronik, Nibe, Panasonic, Vaillant, Viessmann
 from .melcloud import MelcloudBridge
 from .opentherm import OpenThermGateway
 from .procon import ProconBridge
@@ -16,5 +17,10 @@ BRIDGES: dict[str, type[Bridge]] = {
     "f1p_mqtt": F1pBridge,
     "procon_modbus": ProconBridge,
     "melcloud": MelcloudBridge,
+    "nibe": Nibe,
+    "vicare": Viessmann,
+    "mypyllant": Vaillant,
+    "heishamon": Panasonic,
+    "luxtronik": Luxtronik,
     "generic": OpenThermGateway,
 }

@@ -39,6 +39,7 @@ class Point:
     shows_link: bool = False
     # True for one that the plant does not move, which need not be published every minute.
     inert: bool = False
+    translation_key: str | None = None
 
 
 def thermometer(key: str, name: str, read: Callable[[], Any], **more: Any) -> Point:

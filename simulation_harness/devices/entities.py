@@ -35,6 +35,7 @@ class PointEntity(Entity):
         self._send = send
         self._attr_name = point.name
         self._attr_icon = point.icon
+        self._attr_translation_key = point.translation_key
         self._attr_device_class = point.device_class
         # ESPHome's form, which changes with the firmware's language.
         self._attr_unique_id = point.unique_id or f"{bridge.name}/0/{point.domain}/{point.name}"

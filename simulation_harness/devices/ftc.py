@@ -62,6 +62,7 @@ class Ftc:
         self.flow_step_k = 0.0
         self.flow_range_c = (-inf, inf)
         self.ignores_out_of_range = False
+        self.offset_k_per_unit = 1.0
         self.writes: list[Write] = []
         # Faults: settings whose writes are dropped, and a prohibit that shows but does nothing.
         self.rejects: set[str] = set()
@@ -94,6 +95,24 @@ class Ftc:
     def written(self, setting: str, since_s: float = 0.0) -> list[Write]:
         """The commands for one setting."""
         return [w for w in self.writes if w.setting == setting and w.time_s >= since_s]
+
+    @property
+    def offset(self) -> float:
+        """The offset of the curve, in the controller's own steps."""
+        return self.site.heat_pump.offset_k / self.offset_k_per_unit
+
+    @offset.setter
+    def offset(self, steps: float) -> None:
+        self.site.heat_pump.offset_k = steps * self.offset_k_per_unit
+
+    @property
+    def min_flow_c(self) -> float:
+        """The flow temperature that the curve does not go below."""
+        return self.site.heat_pump.min_flow_c
+
+    @min_flow_c.setter
+    def min_flow_c(self, value_c: float) -> None:
+        self.site.heat_pump.min_flow_c = value_c
 
     @property
     def prohibited(self) -> bool:

@@ -1,6 +1,6 @@
 """Every entity that a real bridge has, in the order in which it registers them.
 
-The names, units, ranges and options in `entity_lists` are those of each bridge's firmware.
+The names, units, ranges and options in `entity_lists` are those of each firmware or integration.
 """
 
 from __future__ import annotations
@@ -29,11 +29,13 @@ class Listed:
     icon: str | None = None
     limits: tuple[float, float, float] = (0.0, 100.0, 1.0)
     options: tuple[str, ...] = ()
+    # Its device, if that is not the main one.
+    device: str | None = None
 
 
 @cache
 def listing(bridge: str, language: str = "en", zones: int = 2) -> tuple[Listed, ...]:
-    """The entities of "esphome" (also in "nl"), "f1p", "procon" or "melcloud"."""
+    """The entities in one of the `entity_lists`. "esphome" is also there in "nl"."""
     suffix = "" if language == "en" else f"_{language}"
     text = files(__package__).joinpath(f"entity_lists/{bridge}.csv").read_text("utf-8")
     found = []
@@ -51,6 +53,7 @@ def listing(bridge: str, language: str = "en", zones: int = 2) -> tuple[Listed, 
                     icon=row.get("icon") or None,
                     limits=(lowest, highest, step),
                     options=tuple(options.split("|")) if options else (),
+                    device=row.get("device") or None,
                 )
             )
     return tuple(found)

@@ -9,6 +9,7 @@ from homeassistant.helpers import entity_registry as er
 from ..control.signals import Activity
 from ..profiles.activity import is_on
 from ..profiles.base import Companion, Rival, plain
+from ..profiles.matching import device_entries
 from ..profiles.reach import GetState, Reach
 from .config import HeatPumpConfig
 from .knobs import Dial
@@ -34,7 +35,7 @@ class Bridge:
         config, registry = self._config, er.async_get(self._hass)
         setpoint = registry.async_get(config.setpoint_entity)
         device_id = setpoint.device_id if setpoint else None
-        entity_ids = [e.entity_id for e in er.async_entries_for_device(registry, device_id or "")]
+        entity_ids = [entry.entity_id for entry in device_entries(self._hass, device_id or "")]
         if entity_ids != self._entity_ids:
             self._entity_ids = entity_ids
             self._reach = Reach.of(

@@ -53,6 +53,7 @@ class HeatPumpConfig:
         sets_flow = lever is Lever.FLOW
         known = sets_flow or profile.limits_writes
         usual_writes = profile.max_writes_per_day if known else CURVE_WRITES_PER_DAY
+        usual_writes = profile.usual_writes_per_day or usual_writes
         max_writes = int(options.get(keys.CONF_MAX_WRITES) or usual_writes)
         if profile.limits_writes:
             interval_s = max(interval_s, profile.min_write_interval_s)

@@ -23,8 +23,13 @@ class Offset(Setpoint):
     @property
     def limits_c(self) -> tuple[float, float] | None:
         """None once the entity is no offset: some turn into a flow setpoint in another mode."""
-        scale, reach = self.scale, self._config.profile.offset_reach
-        return scale.limits_c(-reach, reach) if scale and scale.is_offset else None
+        scale, profile = self.scale, self._config.profile
+        if (
+            not (scale and scale.is_offset)
+            or (self.celsius(self.state) or 0) > profile.highest_offset
+        ):
+            return None
+        return scale.limits_c(-profile.offset_reach, profile.offset_reach)
 
     @property
     def range(self) -> OffsetRange:

@@ -60,9 +60,13 @@ async def async_note(draft: Draft, complete: bool) -> str:
     texts = await Texts.async_load(draft.hass, "common", "selector")
     if complete:
         connection = texts.get(f"selector.profile.options.{draft.options[CONF_PROFILE]}")
-        return texts.get("common.device_recognised", connection=connection)
-    doubts = await async_doubts(draft, "heat_pump", heat_pump.FORM)
-    return doubts or texts.get("common.device_incomplete")
+        note = texts.get("common.device_recognised", connection=connection)
+    else:
+        doubts = await async_doubts(draft, "heat_pump", heat_pump.FORM)
+        note = doubts or texts.get("common.device_incomplete")
+    disabled = detect(draft.hass, draft.options[CONF_HEAT_PUMP_DEVICE]).disabled
+    names = [f"- {texts.name(entity_id)}" for entity_id in disabled]
+    return "\n".join([note, "", texts.get("common.device_disabled"), "", *names]) if names else note
 
 
 async def async_doubts(draft: Draft, step_id: str, form: Form) -> str:

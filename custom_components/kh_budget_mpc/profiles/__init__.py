@@ -6,7 +6,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..control.settings import Lever
-from . import esphome_cn105, f1p_mqtt, generic, melcloud, procon_modbus
+from . import (
+    esphome_cn105,
+    f1p_mqtt,
+    generic,
+    heishamon,
+    luxtronik,
+    melcloud,
+    mypyllant,
+    nibe,
+    procon_modbus,
+    vicare,
+)
 from .base import Profile
 from .keys import CONF_LEVER, CONF_PROFILE
 
@@ -17,6 +28,11 @@ PROFILES: dict[str, Profile] = {
         f1p_mqtt.PROFILE,
         procon_modbus.PROFILE,
         melcloud.PROFILE,
+        nibe.PROFILE,
+        vicare.PROFILE,
+        mypyllant.PROFILE,
+        heishamon.PROFILE,
+        luxtronik.PROFILE,
         generic.PROFILE,
     )
 }

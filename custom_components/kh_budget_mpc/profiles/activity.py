@@ -36,7 +36,7 @@ _STATUS_ATTRIBUTE = {"water_heater": "status", "climate": "hvac_action"}
 _HOT_WATER = frozenset({
     "acqua calda", "acs", "agua caliente", "brugsvand", "cwu", "dhw", "domestic hot water",
     "eau chaude", "ecs", "heat water", "heating water", "hot water", "hotwater",
-    "käyttöveden lämmitys", "ohrev vody", "sww", "varmtvann", "varmvatten", "warm water",
+    "käyttöveden lämmitys", "ohrev vody", "sww", "tank", "varmtvann", "varmvatten", "warm water",
     "warmwasser", "woda grzewcza",
 })
 _DEFROST = frozenset({

@@ -38,6 +38,9 @@ class Match:
     highest_c: tuple[float, float] = (-inf, inf)
     min_options: int = 0
     not_zone_2: bool = False
+    translation_key: str | None = None
+    # For integrations that list a probe whether or not it is fitted: it shows a value now.
+    has_value: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +105,7 @@ def _at(options: Sequence[str], position: int | None) -> str | None:
 class Companion(StrEnum):
     """Entities that need no choice: they are looked up on the bridge's device as we run."""
 
-    # A sensor that reads "offline" while the bridge's other sensors keep their last values.
+    # A sensor that is "offline", off or unavailable while other entities keep their last values.
     LINK = "link"
     BACKUP_HEATER = "backup_heater"
     # Flags that show one of the unit's timers at work, which server control would suspend.
@@ -132,6 +135,9 @@ class Profile:
     # The integrations that provide such a device, and the options that it must be able to fill.
     platforms: tuple[str, ...] = ()
     recognised_by: tuple[str, ...] = ()
+    # For a heat pump that is spread over several devices of a config entry: a regular expression
+    # for the part of the unique ids that its entities share. An empty one takes in the whole entry.
+    shared_id: str | None = None
     # Entities that only this bridge has, which give it away when the rest has unknown names.
     signature: tuple[Match, ...] = ()
     # By option key: the alternatives, best first. Each tells its entity for certain.
@@ -153,6 +159,8 @@ class Profile:
     # from zero we go, whatever range the entity advertises.
     offset_k_per_unit: float = 1.0
     offset_reach: float = 10.0
+    # For an entity that is an offset in only one of the unit's modes: above this, it is not.
+    highest_offset: float = inf
 
     modes: Modes = field(default_factory=Modes)
     # What the unit does in a mode that the selector cannot show: it keeps its former option.
@@ -173,6 +181,8 @@ class Profile:
     confirm_s: float = 90.0
     min_write_interval_s: float = 180.0
     max_writes_per_day: int = 96
+    # Where only some households may write that often: the budget of those that set none.
+    usual_writes_per_day: int | None = None
     # True where the two limits above spare the unit's memory, so that they can only be tightened.
     wears: bool = False
     # A cloud's budget can only be tightened, and its readings come too late to steer by.

@@ -7,7 +7,7 @@ looks right, the role stays empty and the candidates are named.
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
@@ -32,6 +32,8 @@ class Detection:
     refusal: str | None = None
     # The roles that are left to the user, with the entities that might fill each.
     undecided: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # Entities that would fill an empty role if they were enabled.
+    disabled: tuple[str, ...] = ()
 
 
 @callback
@@ -43,7 +45,8 @@ def detect(hass: HomeAssistant, device_id: str) -> Detection:
     for profile in PROFILES.values():
         own = [entry for entry in entries if entry.platform in profile.platforms]
         if own and _is_recognised(hass, profile, own):
-            return _fill(hass, profile, own)
+            found = _fill(hass, profile, own)
+            return replace(found, disabled=_worth_enabling(hass, device_id, profile, found))
     for entry in entries:
         if entry.platform in PLATFORM_REFUSALS:
             return Detection(refusal=PLATFORM_REFUSALS[entry.platform])
@@ -78,6 +81,19 @@ def _fill(hass: HomeAssistant, profile: Profile, own: list[er.RegistryEntry]) ->
     if has_lease and {keys.CONF_PROHIBIT, keys.CONF_SERVER_CONTROL} <= options.keys():
         options[keys.CONF_ALLOW_PROHIBIT] = True
     return Detection(profile.key, options, undecided=undecided)
+
+
+def _worth_enabling(
+    hass: HomeAssistant, device_id: str, profile: Profile, found: Detection
+) -> tuple[str, ...]:
+    disabled = device_entries(hass, device_id, disabled=True)
+    own = [entry for entry in disabled if entry.platform in profile.platforms]
+    return tuple(
+        entry.entity_id
+        for key, alternatives in profile.entities.items()
+        if key not in found.options
+        for entry in best(hass, own, alternatives)
+    )
 
 
 def _fill_generic(hass: HomeAssistant, entries: list[er.RegistryEntry]) -> Detection:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from homeassistant.const import ATTR_RESTORED, STATE_UNAVAILABLE
+from homeassistant.const import ATTR_RESTORED, STATE_OFF, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, State, callback
 from homeassistant.helpers import entity_registry as er
 
@@ -15,6 +15,10 @@ from .base import Companion, Profile, Rival
 from .matching import device_entries, every
 
 GetState = Callable[[str], State | None]
+
+
+def _down_states(witness: State) -> tuple[str, str]:
+    return STATE_UNAVAILABLE, STATE_OFF if witness.domain == "binary_sensor" else "offline"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +79,7 @@ class Reach:
         states = [state for state in map(get_state, self.witnesses) if state]
         # An entity that the firmware no longer has stays behind as "restored", and knows nothing.
         return any(
-            state.state in (STATE_UNAVAILABLE, "offline") and ATTR_RESTORED not in state.attributes
+            state.state in _down_states(state) and ATTR_RESTORED not in state.attributes
             for state in states
         )
 

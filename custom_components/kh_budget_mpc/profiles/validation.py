@@ -18,7 +18,7 @@ from .base import Companion, Match, Profile
 from .matching import find
 from .offset_scale import offset_scale
 from .reach import Reach
-from .scale import Scale, is_temperature
+from .scale import Scale, as_number, is_temperature
 
 SETPOINT_DOMAINS = ("number", "input_number", "climate")
 MODE_DOMAINS = ("select", "input_select")
@@ -89,10 +89,13 @@ def setpoint_error(
     if entry and entry.platform in PLATFORM_REFUSALS:
         return PLATFORM_REFUSALS[entry.platform]
     error = _look_alike_error(hass, entity_id, lambda other: other.not_a_setpoint)
-    # A make's own lever is no flow setpoint either, and may be listed as none.
-    own = lever is not Lever.FLOW and entry is not None and entry.platform in profile.platforms
-    if own and entry and find(hass, [entry], profile.entities.get(keys.CONF_SETPOINT, ())):
-        error = None
+    # Among a make's many settings, a night setback or a frost limit has an offset's range too.
+    if lever is not Lever.FLOW and entry and entry.platform in profile.platforms:
+        levers = (
+            *profile.entities[keys.CONF_SETPOINT],
+            *profile.resembles.get(keys.CONF_SETPOINT, ()),
+        )
+        error = None if find(hass, [entry], levers) else "setpoint_is_other_setting"
     if error and not (lever is Lever.OFFSET and error == "setpoint_is_offset"):
         return error
     state = hass.states.get(entity_id)
@@ -106,7 +109,9 @@ def setpoint_error(
         return "setpoint_has_no_target"
     if lever is Lever.OFFSET:
         scale = offset_scale(hass, state)
-        fits = scale.is_offset and scale.max_c > 0
+        shown = as_number(state.state)
+        in_other_mode = shown is not None and scale.to_celsius(shown) > profile.highest_offset
+        fits = scale.is_offset and scale.max_c > 0 and not in_other_mode
         return None if fits else "not_an_offset"
     if not is_temperature(state):
         return "setpoint_not_temperature"

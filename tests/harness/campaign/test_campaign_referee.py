@@ -25,6 +25,7 @@ def home():
         site=site,
         ftc=Ftc(site),
         profile="f1p_mqtt",
+        curve_unit=None,
         loaded=True,
         heatable=True,
         entry=SimpleNamespace(runtime_data=runtime),
