@@ -33,7 +33,14 @@ def _plumbing(settings: Settings) -> tuple[Any, ...]:
     zones = [(zone.zone_id, zone.has_floor) for zone in settings.zones]
     horizon_steps = settings.tuning.horizon_steps
     lever = pump.lever, settings.plans_moves, pump.max_writes_per_day
-    return zones, horizon_steps, pump.has_valves, pump.valve_travel_s, lever
+    return (
+        zones,
+        horizon_steps,
+        settings.tuning.learning,
+        pump.has_valves,
+        pump.valve_travel_s,
+        lever,
+    )
 
 
 class Supervisor:
@@ -131,6 +138,9 @@ class Supervisor:
         record = record and delivery.close_step(record)
         if record is not None:
             self._steering.learn(record)
+            history, learning = self.controller.history, self.controller.settings.tuning.learning
+            if delivery.correct_past(history, record):
+                self.controller.learner.heat_pump = pump.refitted(history, learning.physical)
         if outlook is None and delivery.lock_out.is_news:
             outlook = self._given_outlook
         if outlook is not None:
