@@ -2,8 +2,10 @@
 
 It makes an entity of every register in the model's table, fitted or not, and disables them all.
 A unique id ends in the register's address. Each pair below names the F series' and the S series'.
-The two use some addresses for different things, but never in the same domain.
+The two use some addresses for different things, so the kind of entity has to fit too.
 """
+
+from dataclasses import replace
 
 from .. import const
 from ..control.settings import CURVE_WRITES_PER_DAY, Lever
@@ -11,14 +13,16 @@ from . import keys
 from .base import Companion, Match, Profile, Rival
 
 
-def _register(domain: str, *addresses: int, has_value: bool = False) -> Match:
-    return Match(
-        domain=domain, unique_id=f"-({'|'.join(map(str, addresses))})$", has_value=has_value
-    )
+def _register(domain: str, *addresses: int) -> Match:
+    return Match(domain=domain, unique_id=f"-({'|'.join(map(str, addresses))})$")
 
 
-def _fitted(*addresses: int) -> Match:
-    return _register("sensor", *addresses, has_value=True)
+def _fitted(device_class: str | None, *addresses: int) -> Match:
+    return replace(_register("sensor", *addresses), device_class=device_class, has_value=True)
+
+
+def _probe(*addresses: int) -> Match:
+    return _fitted("temperature", *addresses)
 
 
 # Climate system 1 comes first, and then 2 to 4.
@@ -33,13 +37,13 @@ PROFILE = Profile(
     entities={
         keys.CONF_SETPOINT: (_register("number", *_OFFSETS[0]),),
         keys.CONF_ACTIVITY: (_register("sensor", 43086, 31029),),
-        keys.CONF_DEFROST: (_fitted(44703, 31806),),
+        keys.CONF_DEFROST: (_fitted(None, 44703, 31806),),
         # BT2 and BT3. A control module (SMO) has neither, and shows the outdoor unit's probes.
-        const.CONF_SUPPLY_ENTITY: (_fitted(40008, 30006), _fitted(44058, 31479)),
-        const.CONF_RETURN_ENTITY: (_fitted(40012, 30008), _fitted(44055, 31476)),
-        const.CONF_FLOW_ENTITY: (_fitted(40072, 30041),),
-        const.CONF_POWER_ENTITY: (_fitted(32167),),
-        const.CONF_OUTDOOR_ENTITY: (_fitted(40004, 30002),),
+        const.CONF_SUPPLY_ENTITY: (_probe(40008, 30006), _probe(44058, 31479)),
+        const.CONF_RETURN_ENTITY: (_probe(40012, 30008), _probe(44055, 31476)),
+        const.CONF_FLOW_ENTITY: (_fitted("volume_flow_rate", 40072, 30041),),
+        const.CONF_POWER_ENTITY: (_fitted("power", 32167),),
+        const.CONF_OUTDOOR_ENTITY: (_probe(40004, 30002),),
     },
     # A minimum steers only under a curve that has been lowered, so the household has to choose it.
     resembles={

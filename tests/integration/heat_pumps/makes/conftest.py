@@ -13,8 +13,7 @@ class PolledHome(Home):
 
     async def run(self, minutes=1):
         for _ in range(minutes):
-            # A poll is due a fraction of a second after the full minute.
-            self.freezer.tick(timedelta(seconds=61))
+            self.freezer.tick(timedelta(seconds=60))
             self.devices.step()
             async_fire_time_changed(self.hass)
             await self.hass.async_block_till_done(wait_background_tasks=True)

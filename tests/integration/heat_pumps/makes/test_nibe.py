@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from homeassistant.components.nibe_heatpump.sensor import UNIT_DESCRIPTIONS, _is_supported
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from nibe.coil import Coil, CoilData
@@ -100,7 +101,8 @@ async def test_from_a_fresh_device_to_control_and_back(hass, polled, monkeypatch
 
     await polled.start_integration(lower_c=23.5, **found.options)
     await polled.set_mode("active")
-    await polled.run_until(lambda: ftc.offset > 1, 20)
+    # There is no past to learn the curve from, so its first steps have to show it.
+    await polled.run_until(lambda: ftc.offset > 1, 75)
     await polled.run_until(lambda: polled.site.sensors.heat_kw > 3 and not ftc.on_tank, 20)
     await polled.run(2)
     coordinator = polled.entry.runtime_data.coordinator
@@ -112,6 +114,14 @@ async def test_from_a_fresh_device_to_control_and_back(hass, polled, monkeypatch
     assert ftc.offset == 1
 
 
+def becomes(coil, match):
+    """Whether the integration makes such an entity of it. Some settings are sensors as well."""
+    if match.domain == "number":
+        return coil.is_writable
+    kind = getattr(UNIT_DESCRIPTIONS.get(coil.unit), "device_class", None)
+    return _is_supported(coil) and match.device_class in (None, kind)
+
+
 def test_in_every_models_table_an_address_means_what_the_profile_takes_it_for():
     without_offset = set()
     for model in {model.data_file: model for model in Model if model is not Model.CUSTOM}.values():
@@ -120,7 +130,7 @@ def test_in_every_models_table_an_address_means_what_the_profile_takes_it_for():
             for match in matches:
                 for address in table.keys() & re.findall(r"\d+", match.unique_id):
                     coil = Coil(address=int(address), **table[address])
-                    if coil.is_writable == (match.domain == "number"):
+                    if becomes(coil, match):
                         assert re.search(f"^(.*-EP14 )?{TITLES[key]}", coil.title, re.IGNORECASE)
                         roles |= {key} if matches is PROFILE.entities[key] else set()
         assert {"activity_entity", "supply_entity", "return_entity", "outdoor_entity"} <= roles

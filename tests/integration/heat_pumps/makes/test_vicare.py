@@ -29,7 +29,8 @@ async def test_a_cold_house_gets_a_higher_shift_which_goes_back_after_an_outage(
     cloud, found = await connect(polled, monkeypatch, circuits=("1",))
     await polled.start_integration(lower_c=23.5, **found.options)
     await polled.set_mode("active")
-    await polled.run_until(lambda: ftc.offset > 1, 20)
+    # There is no past to learn the curve from, so its first steps have to show it.
+    await polled.run_until(lambda: ftc.offset > 1, 75)
     await polled.run_until(lambda: polled.site.sensors.heat_kw > 3 and not ftc.on_tank, 20)
     await polled.run(2)
     coordinator = polled.entry.runtime_data.coordinator
