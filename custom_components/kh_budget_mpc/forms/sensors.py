@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
-
-from homeassistant.core import HomeAssistant
-
 from dataclasses import replace
 
 from .. import const
@@ -18,15 +13,6 @@ from .form import Draft, Errors, Form
 
 CONF_HEAT_FROM_FLOW = "heat_from_flow_temperature"
 _FLAG = kinds.domains("binary_sensor", "input_boolean", "schedule", "switch")
-
-
-@dataclass(frozen=True)
-class _Consent(Toggle):
-    """Stored only while it is on, so that entries which never needed it stay as they are."""
-
-    def stored(self, hass: HomeAssistant, entered: Any) -> Any:
-        """Off is no value."""
-        return entered or None
 
 
 def _without_idle_consent(_before: Draft, after: Draft) -> Draft:
@@ -68,7 +54,7 @@ FORM = Form(
     sections={
         "more": (
             Entity(const.CONF_POWER_ENTITY, kind=kinds.POWER),
-            _Consent(CONF_HEAT_FROM_FLOW),
+            Toggle(CONF_HEAT_FROM_FLOW),
             Entity(const.CONF_IRRADIANCE_ENTITY, kind=kinds.IRRADIANCE),
             Entity(const.CONF_LOCK_OUT_ENTITY, kind=_FLAG),
             Entity(const.CONF_POWER_LIMIT_ENTITY, kind=kinds.POWER),
