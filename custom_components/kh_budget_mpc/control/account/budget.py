@@ -58,7 +58,7 @@ class Account:
 
     def __init__(self) -> None:
         self.balance_kh = 0.0
-        # What the plan will add to the balance by the end of its horizon; negative if it spends.
+        # Minus what the plan will take from the balance by the end of its horizon.
         self.foreseen_kh = 0.0
         # Where the balance has been heading over the last days.
         self.usual_kh = 0.0
@@ -94,7 +94,7 @@ class Account:
 
     @property
     def trend_kh(self) -> float:
-        """Where the balance is heading. It has no daily swing, since the plan covers a day."""
+        """Where the balance is heading."""
         return self.balance_kh + self.foreseen_kh
 
     @property

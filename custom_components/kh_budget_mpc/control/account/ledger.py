@@ -51,7 +51,7 @@ class Ledger:
         return self._settings.tuning.budget_gain * np.array(balances_kh)
 
     def foresee(self, plan: Plan, outlook: Outlook, scatter_k: Array) -> None:
-        """Count what a plan will earn and spend. Each zone misses a plan by about `scatter_k`.
+        """Count what a plan will spend beyond its budget. A zone misses it by about `scatter_k`.
 
         A floor answers δ many hours later. Steering by the balance alone, we would drain it while
         in credit, overspend the next night, and then refill it in a hurry at any price.
@@ -69,6 +69,8 @@ class Ledger:
             if zone.count_upper:
                 spent_kh += expected_kh(comfort_c - outlook.upper_c[1:, z], scatter_k[z])
             change_kh = max(steps * zone.alpha_kh - spent_kh, -_debt_cap_kh(zone.alpha_kh))
+            # Plans know nothing of the next shower or cloud, so their savings are never counted on.
+            change_kh = min(change_kh, 0.0)
             account.foreseen_kh += rate * (change_kh - account.foreseen_kh)
 
     def notice_bounds(self, outlook: Outlook) -> None:

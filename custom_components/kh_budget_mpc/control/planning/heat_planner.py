@@ -98,7 +98,7 @@ class HeatPlanner:
         sink_c = pump.sink_c(float(context.past.states_c[-1, 0]), 0.0)
         k_per_kw = pump.fast_k_per_kw + _SLOW_SHARE * pump.slow_k_per_kw
         most_kw = np.minimum(by_size_kw, (limits.supply_max_c - sink_c) / k_per_kw)
-        return np.minimum(np.maximum(most_kw, pump.min_kw(limits)), context.allowed_kw)
+        return np.asarray(np.minimum(np.maximum(most_kw, pump.min_kw(limits)), context.allowed_kw))
 
 
 def _admissible(problem: QuadraticProgram, heat_kw: Array | float) -> Array:

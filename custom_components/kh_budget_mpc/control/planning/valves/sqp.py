@@ -147,27 +147,32 @@ def _solve_local_model(problem: ValveProblem, limits: _Limits, drive_k: Array) -
     sign = np.repeat([-1.0, 1.0], len(problem.free_c))
     offset_k = np.append(problem.lower_c - problem.free_c, problem.free_c - problem.upper_c)
     excess_k = offset_k + sign * np.tile(problem.gain @ drive_k.ravel(), 2)
-    # Where the bounds cross, one slack serves both, so only the larger excess counts.
-    excess_k[excess_k < np.roll(excess_k, len(problem.free_c))] = -np.inf
+    # Where the bounds cross, one slack serves both rows. Keeping only the larger excess would
+    # stall the line search half way between them.
+    crossed = np.flatnonzero(np.tile(problem.lower_c > problem.upper_c, 2))
+    excess_k[crossed] = -np.inf
     near = np.flatnonzero((excess_k > -_NEAR_INSIDE_K) & (excess_k < _NEAR_OUTSIDE_K))
     near = near[np.argsort(np.abs(excess_k[near]))[:_MAX_SLACKS]]
     outside = np.setdiff1d(np.flatnonzero(excess_k > 0), near)
+    slacks = len(near) + len(crossed) // 2
+    slack_of = np.append(np.arange(len(near)), np.tile(np.arange(len(near), slacks), 2))
+    near = np.append(near, crossed)
     near_gain, outside_gain = (
         sign[rows, None] * problem.gain[rows % len(problem.free_c)] for rows in (near, outside)
     )
 
-    size, twice_rho = decisions + len(near), 2 * problem.slack_weight
+    size, twice_rho = decisions + slacks, 2 * problem.slack_weight
     hessian, linear = np.zeros((size, size), order="F"), np.zeros(size)
     hessian[:decisions, :decisions], linear[:decisions] = _energy_model(problem, drive_k)
     hessian[:drives, :drives] += twice_rho * outside_gain.T @ outside_gain
     linear[:drives] += twice_rho * offset_k[outside] @ outside_gain
-    hessian[decisions:, decisions:] = twice_rho * np.eye(len(near))
+    hessian[decisions:, decisions:] = twice_rho * np.eye(slacks)
 
     hard = len(limits.upper)
     rows = np.zeros((hard + len(near), size), order="F")
     rows[:hard, :decisions] = limits.rows
     rows[hard:, :drives] = near_gain
-    rows[hard:, decisions:] = -np.eye(len(near))
+    rows[hard:, decisions:] = -np.eye(slacks)[slack_of]
     lowest, highest = np.full(size, -np.inf), np.full(size, np.inf)
     lowest[:drives], lowest[drives:decisions] = 0.0, problem.supply_min_c
     if problem.input_max is not None:
