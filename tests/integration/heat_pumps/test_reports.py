@@ -75,7 +75,9 @@ async def test_a_defrost_just_after_a_start_brings_no_lockout_and_no_wind_up(hom
     heat_pump = home.site.heat_pump
     home.ftc.power = False
     await home.run(10)
-    await take_control(home, 22.15, allow_prohibit=home.profile in BRIDGES_WITH_PROHIBIT)
+    # With its size given, the plan lies between the heat pump's minimum and its limit.
+    prohibit = home.profile in BRIDGES_WITH_PROHIBIT
+    await take_control(home, 22.15, allow_prohibit=prohibit, heat_max_kw=11)
     await home.run(2)
     home.ftc.power = True
     await home.run_until(lambda: heat_pump.operation is Operation.HEATING, 60)

@@ -36,6 +36,10 @@ _MAX_LOAD_SHARE = 0.3
 _HEADROOM = 1.2
 # Of a new peak, about what is left after defrosts.
 _SAFE_SHARE = 0.9
+# Heat this far above the peak is no meter's noise: the unit is larger than we had seen.
+_RECORD_SHARE = 1.05
+# That is believed within an hour, where an ordinary step must be averaged with the defrosts.
+_RECORD_RATE = 0.4
 # Inverter units keep their rated output down to about this temperature, the test point of EN 14825.
 _DERATED_BELOW_C = -7.0
 # It then loses about this share of its output with each kelvin.
@@ -111,7 +115,8 @@ class HeatPumpModel:
         the plans down for the rest of the winter.
         """
         if flat_out and np.isfinite(heat_kw):
-            seen, rate = min(max(heat_kw / self.peak_kw, 0.0), 2.0), 0.03
+            seen = min(max(heat_kw / self.peak_kw, 0.0), 2.0)
+            rate = _RECORD_RATE if seen > max(_RECORD_SHARE, self.sustained_share) else 0.03
         else:
             seen, rate = 1.0, 0.001
         share = self.sustained_share + rate * (seen - self.sustained_share)
