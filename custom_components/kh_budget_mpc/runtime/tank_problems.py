@@ -12,6 +12,8 @@ from ..health.problems import Problem
 
 # A bridge that reboots, or a cloud that skips some polls, is back within this time.
 _PATIENCE_S = 3600.0
+# Targets are set in half degrees.
+_UNNOTICED_K = 0.5
 
 
 def tank_problems(
@@ -29,6 +31,8 @@ def tank_problems(
         yield Problem("tank_reading_missing", "", placeholders, patience_s=_PATIENCE_S)
     if report.state is TankState.NOT_STARTING:
         yield Problem("tank_not_starting", "", {"entity": config.target_entity})
+    if report.highest_c < min(wishes.hot_c, config.highest_c) - _UNNOTICED_K:
+        yield Problem("tank_limited", "", {"temperature": f"{report.highest_c:g} °C"})
     if config.legionella_days and report.not_disinfected_s > config.legionella_days * DAY_S:
         placeholders = {
             "days": f"{config.legionella_days:g}",

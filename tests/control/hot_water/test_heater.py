@@ -20,6 +20,7 @@ from custom_components.kh_budget_mpc.control.signals import Activity, Mode, Samp
 from simulation_harness.ecodan.tank import IMMERSION_KW, HotWaterSystem
 from simulation_harness.outside.tariffs import THREE_RATE_BY_HOUR
 
+FLAT = np.ones(96)
 CHEAP = THREE_RATE_BY_HOUR.min()
 
 
@@ -158,8 +159,24 @@ def test_a_boost_heats_at_any_price_and_only_once():
 def test_the_immersion_heater_lowers_the_highest_target():
     bench = Bench(highest_c=60.0)
     bench.wish["hot_c"] = 58.0
-    assert bench.run(1440).report.highest_c <= 54.5
+    assert bench.run(1440).report.highest_c == 54.0
     assert bench.plant.heater_minutes <= 2
+
+
+@pytest.mark.parametrize(("forced", "runs"), [(False, 1), (True, 3)])
+def test_one_run_with_the_heater_or_forced_ones_lower_nothing(forced, runs):
+    heater = HotWater(TankSettings(can_start=not forced, can_force=forced))
+    costs = Costs(outdoor_c=FLAT, price_per_kwh=FLAT, room_cost=0 * FLAT, barred=0 * FLAT)
+    for start_s in range(3600, 3600 * (runs + 1), 3600):
+        wish = TankWish(hot_c=48.0, ready=np.zeros(TANK_STEPS, bool), boost_s=start_s)
+        heater.observe(Sample(time_s=start_s, room_c=()), TankReading(probe_c=46.0))
+        heater.plan(start_s, wish, costs, Mode.ACTIVE)
+        assert heater.report(Mode.ACTIVE).command.force is forced
+        sample = Sample(time_s=start_s + 60, room_c=(), activity=Activity.HOT_WATER)
+        heater.observe(sample, TankReading(probe_c=46.0, heater_on=True))
+        report = heater.report(Mode.ACTIVE)
+        assert report.highest_c == 55.0
+        assert report.command is None or not report.command.ours
 
 
 def test_a_lifted_target_starts_runs_where_nothing_else_can():

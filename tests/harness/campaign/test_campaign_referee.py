@@ -10,6 +10,7 @@ from simulation_harness.campaign.referee import Referee
 from simulation_harness.cli import campaign, main
 from simulation_harness.devices import BRIDGES
 from simulation_harness.devices.ftc import Ftc, ZoneMode
+from simulation_harness.ecodan.tank import HotWaterSystem
 
 
 @pytest.fixture
@@ -19,7 +20,8 @@ def home():
         engine=SimpleNamespace(to_dict=lambda: {"supervisor": {"accounts": {"zone": account}}}),
         coordinator=SimpleNamespace(data=SimpleNamespace(in_control=False)),
     )
-    site = SimpleNamespace(time_s=0, comfort_c=21.0)
+    heat_pump = SimpleNamespace(hot_water=HotWaterSystem("M", 0))
+    site = SimpleNamespace(time_s=0, comfort_c=21.0, heat_pump=heat_pump)
     return SimpleNamespace(
         account=account,
         site=site,
@@ -123,3 +125,21 @@ def test_bad_flags_are_named(capsys, flags):
 
 def test_the_command_offers_every_simulated_bridge():
     assert set(campaign.PROFILES) == BRIDGES.keys()
+
+
+def test_the_rules_for_hot_water(home):
+    referee, ftc = Referee(home), home.ftc
+    assert not [*referee.tank.minute(), *referee.tank.handed_back()]
+
+    ftc.write("hot_water_prohibit", True)
+    ftc.write("tank_target_c", 40.0)
+    ftc.tank.tank.layers_c = [39.0] * 20
+    ftc.tank.heater_minutes += 1
+
+    assert [*referee.tank.minute(), *referee.tank.handed_back()] == [
+        "the tank was left cold",
+        "the immersion heater was woken",
+        "hot water was prohibited",
+        "a tank target of 40.0 °C was written",
+        "the tank's target was left at 40.0 °C",
+    ]

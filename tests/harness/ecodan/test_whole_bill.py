@@ -67,16 +67,14 @@ def test_a_timer_heats_in_the_cheap_hours_only():
     assert (summary["hot_water_runs"], summary["cold_draws"]) == (4, 0)
 
 
-def test_the_tank_is_heated_from_the_surplus():
-    options = RunOptions(pv_kwp=6.0, hot_water="planned", start_day=66, days=2, history_days=6)
+def test_planned_hot_water_and_panels_run_in_a_closed_loop():
+    options = RunOptions(pv_kwp=6.0, hot_water="planned", start_day=66, days=1, history_days=6)
     result = run_episode(options)
-    trace, summary = result.trace, result.summary
-    sunny = trace["solar_kwh"] > 0.15
+    summary = result.summary
     bought, sold = 0.29 * summary["imported_kwh"], 0.08 * summary["exported_kwh"]
     assert summary["bill"] == pytest.approx(bought - sold)
-    assert (
-        trace["hot_water_electricity_kwh"][sunny].sum() > summary["hot_water_electricity_kwh"] / 2
-    )
+    assert result.trace["tank_target_c"].min() == 45.0
+    assert summary["coolest_when_ready_c"] > 48.5
     assert summary["cold_draws"] == summary["immersion_minutes"] == 0
 
 

@@ -110,6 +110,22 @@ async def test_the_target_is_restored_after_a_crash(home, tank, damaged):
     assert tank.target_c == (50.0 if damaged else 52.0)
 
 
+@pytest.mark.parametrize("profile", ["generic"])
+async def test_a_water_heater_that_keeps_whole_degrees_is_no_other_writer(home, tank):
+    point = home.devices.entities["water_heater"].point
+    point.write = lambda value_c: home.ftc.write("tank_target_c", value_c // 1)
+    await plan_hot_water(home, tank_rest_c=45.5)
+    await home.run(4)
+    assert (tank.target_c, shown(home)) == (45.0, "waiting")
+    await set_mode(home, "off")
+    assert tank.target_c == 50.0
+
+
+async def test_a_wish_beyond_the_tanks_range_is_reported(home, tank):
+    await plan_hot_water(home, tank_hot_c=62, tank_highest_c=65)
+    assert "tank_limited" in issues(home)
+
+
 async def test_giving_back_goes_on_until_it_has_worked(home, tank):
     await plan_hot_water(home)
     home.ftc.rejects = {"tank_target_c"}

@@ -10,6 +10,8 @@ from ...profiles.scale import as_number
 from ...profiles.tank import FORCED_MODES, UNFORCED_MODES
 from ..knobs import Dial, Knob, Switch
 
+_KEPT_WITHIN_K = 0.95
+
 
 class Target(Dial):
     """A water heater's or a climate's target, or a number."""
@@ -20,6 +22,16 @@ class Target(Dial):
             return super().celsius(state)
         shown = as_number(state.attributes.get("temperature"))
         return None if shown is None else self.to_celsius(state, shown)
+
+    def same(self, first: float | None, second: float | None) -> bool:
+        """Many water heaters keep whole degrees without saying so, and show 45 for our 45.5."""
+        if first is None or second is None:
+            return first is second
+        return abs(first - second) < _KEPT_WITHIN_K
+
+    def shows(self, value_c: float) -> bool:
+        """Whether it is at exactly a value that it has shown before."""
+        return super().same(self.value, value_c)
 
     def allowed_c(self, value_c: float) -> float:
         """The nearest value that the entity takes. A water heater does not check that itself."""

@@ -149,7 +149,7 @@ class TankLoan:
             )
         target = Target(self._hass, record.entity_id, record.registry_id)
         call = starter(self._hass, record.starter_id) if record.starter_id else None
-        calling, back = call is not None and call.value is True, target.holds(record.found_c)
+        calling, back = call is not None and call.value is True, target.shows(record.found_c)
         ours = not back and target.value is not None
         ours &= not record.written_c or self.is_ours(target, target.value)
         if ours or calling:

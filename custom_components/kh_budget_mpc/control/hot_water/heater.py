@@ -73,6 +73,7 @@ class _Call:
     lifted_c: float = -inf
     force_s: float = inf
     answered: bool = False
+    forced: bool = False
 
 
 class HotWater:
@@ -89,6 +90,8 @@ class HotWater:
         self._call: _Call | None = None
         self._now_s = self._called_off_s = -inf
         self._unanswered = 0
+        # The reading at which the heater came on, until a later run confirms or refutes it.
+        self._heater_c: float | None = None
 
     def observe(self, sample: Sample, reading: TankReading) -> None:
         """Follow the tank, and the run that we called for."""
@@ -99,13 +102,12 @@ class HotWater:
         watch.observe(sample, reading, asked=call is not None)
         if call is None:
             return
+        call.forced |= not call.answered and now_s > call.force_s
         call.answered |= watch.running
         waited_s = abs(now_s - call.since_s)
         # Beyond our target, the heater belongs to a legionella run.
         if reading.heater_on and call.answered and watch.probe_c < call.target_c:
-            # Further down it has come on for another reason, which no lower target would mend.
-            if watch.probe_c > self.settings.rest_c:
-                self._ceiling_c = min(self._ceiling_c, watch.probe_c - _BELOW_HEATER_K)
+            self._note_heater(call)
             self._end_call()
         elif (
             waited_s > _LONGEST_RUN_S
@@ -264,9 +266,26 @@ class HotWater:
             call.force_s = self._now_s + (_FORCE_AFTER_S if settings.can_start or liftable else 0.0)
         return call
 
+    def _note_heater(self, call: _Call) -> None:
+        """Lower the highest target once two ordinary runs have met the heater.
+
+        In a forced run, far down, or just once as after a defrost, it has come on for another
+        reason, which no lower target would mend.
+        """
+        probe_c = self.watch.probe_c
+        if call.forced or probe_c <= self.settings.rest_c:
+            return
+        if self._heater_c is None:
+            self._heater_c = probe_c
+        else:
+            self._ceiling_c = min(self._ceiling_c, max(probe_c, self._heater_c) - _BELOW_HEATER_K)
+            self._heater_c = None
+
     def _end_call(self) -> None:
         call = self._call
         assert call is not None
+        if self._heater_c is not None and self.watch.probe_c > self._heater_c:
+            self._heater_c = None
         # A run that the probe does not show is as bad as none: we would call again and again.
         worked = call.answered and self.watch.probe_c > min(call.from_c, call.target_c - _LIFT_K)
         self._unanswered = 0 if worked else self._unanswered + 1
