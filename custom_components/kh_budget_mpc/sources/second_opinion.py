@@ -36,7 +36,7 @@ class SecondOpinion:
         self._contradicted = False
         # NaN until the two have agreed. Before that, the second source may be the wrong one.
         self._usual_gap_k = nan
-        self._other_c = nan
+        self._usual_c = self._other_c = nan
         self._unwitnessed_s = 0.0
 
     def contradicts(self, value_c: float, other_c: float, elapsed_s: float) -> bool:
@@ -47,15 +47,19 @@ class SecondOpinion:
         leap_k, apart_k = self._tolerance.leap_k, self._tolerance.apart_k
         if isnan(self._usual_gap_k):
             if abs(gap_k) < min(leap_k, apart_k) and elapsed_s > 0:
-                self._usual_gap_k = gap_k
+                self._usual_gap_k, self._usual_c = gap_k, value_c
         elif self._contradicted:
             back = abs(gap_k - self._usual_gap_k) < leap_k / 2 and abs(gap_k) < apart_k - leap_k / 2
             if back or abs(gap_k) < leap_k / 2:
-                self._contradicted, self._usual_gap_k = False, gap_k
-        elif abs(gap_k - self._usual_gap_k) > leap_k or abs(gap_k) > apart_k:
-            self._contradicted = True
+                self._contradicted, self._usual_gap_k, self._usual_c = False, gap_k, value_c
         else:
-            self._usual_gap_k += (gap_k - self._usual_gap_k) * elapsed_s / _USUAL_GAP_MEMORY_S
+            # A gap that the second source has opened says nothing against this reading.
+            moved_k, parted_k = value_c - self._usual_c, gap_k - self._usual_gap_k
+            leapt = abs(parted_k) > leap_k and abs(moved_k) > abs(parted_k) / 2
+            self._contradicted = leapt or abs(gap_k) > apart_k
+            if not self._contradicted:
+                self._usual_c += moved_k * elapsed_s / _USUAL_GAP_MEMORY_S
+                self._usual_gap_k += parted_k * elapsed_s / _USUAL_GAP_MEMORY_S
         return self._contradicted
 
     def _follow(self, other_c: float, elapsed_s: float) -> None:

@@ -31,6 +31,8 @@ _START_DELAY_S = 300.0
 _PARTNER_RANGE_K = 8.0
 # Nor does it stand still for this long under demand.
 _ALONE_S = 3600.0
+# With the compressor off, unlike probes or a cold outdoor pipe leave a smaller spread than this.
+_HEATED_SPREAD_K = 3.0
 # A meter that counts seldom may stand still this many times as long.
 _SLOW_METER_PATIENCE = 6
 
@@ -156,6 +158,7 @@ class WaterReader:
         heating = activity is Activity.HEATING
         metered = heat_kw > _RUNNING_KW or power_kw > _RUNNING_KW
         unmetered = isnan(heat_kw) and isnan(power_kw) and flow_l_per_s > 0
+        unmetered &= abs(supply_c - return_c) >= _HEATED_SPREAD_K
         self._swap.observe(supply_c, return_c, heating and (metered or unmetered), elapsed_s)
         if self._swap.swapped:
             supply_c, return_c = return_c, supply_c

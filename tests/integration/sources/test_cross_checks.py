@@ -123,3 +123,21 @@ async def test_a_wrong_flow_rate_does_not_unseat_a_good_meter(hass, house, contr
 
     assert await booked_share(house, controlling, 120, draw) == pytest.approx(1, abs=0.03)
     assert suspects(hass) == {"heat_readings_disagree": HEAT}
+
+
+@pytest.mark.parametrize("zones", [{"living": {"room_entities": [ROOM], "floor_entity": FLOOR}}])
+async def test_a_floor_probe_that_runs_away_does_not_take_the_room_with_it(hass, house, loaded):
+    for minute in range(40):
+        floor_c = 24 + 2 * min(max(minute - 5, 0), 10)
+        hass.states.async_set(FLOOR, str(floor_c), {"unit_of_measurement": "°C"})
+        await house.run(1)
+    assert suspects(hass) == {"sensor_implausible": FLOOR}
+
+
+@pytest.mark.parametrize("changes", [{"heat_entity": None}])
+async def test_idle_water_that_cools_outdoors_is_no_swap(hass, house, loaded):
+    for minute in range(45):
+        house.force(SUPPLY, 22 + 0.1 * (minute % 2))
+        house.force(RETURN, 23.8 + 0.1 * (minute % 2))
+        await house.run(1)
+    assert suspects(hass) == {}
