@@ -9,9 +9,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import piqp
 
 from ..planning.qp import SolveError
+from ..planning.solver import SOLVER
 from ..units import Array
 from .diary import Rows
 from .house import House
@@ -121,19 +121,19 @@ def _solve(problem: _Problem) -> Array:
     rows = np.zeros((count + 1, 3 * count), order="F")
     rows[:count] = np.hstack([problem.warming, np.eye(count), np.eye(count)])
     rows[count, count : 2 * count] = 1.0
-    solver = piqp.DenseSolver()
-    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-5
-    solver.setup(
-        hessian,
-        np.concatenate([problem.linear, np.zeros(count), np.full(count, problem.penalty)]),
-        G=rows,
-        h_l=np.append(np.minimum(problem.needed_k, problem.allowed_k - 0.01), -np.inf),
-        h_u=np.append(problem.allowed_k, problem.budget_kh),
-        x_l=np.zeros(3 * count),
-        x_u=np.concatenate(
-            [problem.max_kw, np.full(count, problem.relaxation_k), np.full(count, np.inf)]
-        ),
+    relaxation_k = np.full(count, problem.relaxation_k)
+    failure, found, _ = SOLVER.get()(
+        {"eps_abs": 1e-5, "eps_duality_gap_abs": 1e-5},
+        {
+            "P": hessian,
+            "c": np.concatenate([problem.linear, np.zeros(count), np.full(count, problem.penalty)]),
+            "G": rows,
+            "h_l": np.append(np.minimum(problem.needed_k, problem.allowed_k - 0.01), -np.inf),
+            "h_u": np.append(problem.allowed_k, problem.budget_kh),
+            "x_l": np.zeros(3 * count),
+            "x_u": np.concatenate([problem.max_kw, relaxation_k, np.full(count, np.inf)]),
+        },
     )
-    if (status := solver.solve()) != piqp.PIQP_SOLVED:
-        raise SolveError(f"PIQP ended with {status.name}")
-    return np.asarray(np.clip(solver.result.x[:count], 0.0, problem.max_kw))
+    if failure:
+        raise SolveError(failure)
+    return np.asarray(np.clip(found[:count], 0.0, problem.max_kw))
