@@ -98,6 +98,7 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         self._seed_task: asyncio.Task[None] | None = None
         self._stop_callbacks: list[CALLBACK_TYPE] = []
         self._last: Snapshot | None = None
+        self._logged_errors: set[type[Exception]] = set()
         self._stopped = False
 
     async def async_start(self) -> None:
@@ -222,7 +223,8 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
                 step_start_s(time_s), settings.tuning.horizon_steps
             )
             if self._dispatch.tank and (wishes := self._choices.hot_water):
-                outlook = replace(outlook, tank_wish=await wishes.async_wish(outlook.start_s))
+                with self._engine.extras.guard():
+                    outlook = replace(outlook, tank_wish=await wishes.async_wish(outlook.start_s))
         if isnan(sample.ghi_w_m2):
             sample.ghi_w_m2 = self._forecaster.weather.ghi_w_m2(time_s)
         tick, snapshot = await self.hass.async_add_executor_job(
@@ -240,8 +242,18 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         else:
             self._dispatch.send(None, sample.heat_kw)
         if tick.record is not None:
-            self._after_step(tick, snapshot)
+            with self._engine.extras.guard():
+                self._after_step(tick, snapshot)
+        self._log_failed_extras()
         return snapshot
+
+    def _log_failed_extras(self) -> None:
+        """Each kind of error once, since it is likely to come again every minute."""
+        error = self._engine.extras.take_failure()
+        if error is not None and type(error) not in self._logged_errors:
+            self._logged_errors.add(type(error))
+            message = "%s: an optional part failed, and heating goes on without it"
+            LOGGER.error(message, self.config.title, exc_info=error)
 
     def _sample(self, time_s: float) -> Sample:
         pump = self._dispatch.pump
@@ -260,7 +272,8 @@ class KhBudgetCoordinator(DataUpdateCoordinator[Snapshot]):
         sample.heat_pump_ok = reading.ok
         sample.valve_open = reading.valve_open
         if (tank := self._dispatch.tank) is not None:
-            sample.tank = tank.read(reading.activity, self._dispatch.pump.get_state)
+            with self._engine.extras.guard():
+                sample.tank = tank.read(reading.activity, self._dispatch.pump.get_state)
         return sample
 
     def _sensors_are_loading(self, sample: Sample) -> bool:

@@ -106,6 +106,15 @@ class Controller:
         if len(self.history):
             self.learner.learn(self.history, issued)
 
+    def carry_on_from(self, before: Controller) -> None:
+        """Take over what is not stored, from a controller of the same zones and horizon."""
+        self._expectations, self._aired, self._plan = (
+            before._expectations,
+            before._aired,
+            before._plan,
+        )
+        self._shortfall, self._silence = before._shortfall, before._silence
+
     def set_budgets(self, settings: Settings) -> None:
         """Take settings that differ only in α and the maximum relaxation."""
         self.settings = settings

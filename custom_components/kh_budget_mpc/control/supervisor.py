@@ -9,6 +9,7 @@ from typing import Any
 
 from .bill import Bill
 from .controller import Controller
+from .extras import Extras
 from .measure.aggregate import Aggregator
 from .packing import finite
 from .results import Command, Decision, Plan, Reason, Shortfall, Status, Tick
@@ -54,6 +55,7 @@ class Supervisor:
     ) -> None:
         """Start afresh or from `to_dict`'s values; raises ValueError if those are malformed."""
         self._controller_class = controller_class
+        self.extras = Extras()
         try:
             self._build(settings, stored)
         except (KeyError, TypeError, IndexError, AttributeError, OverflowError) as error:
@@ -107,7 +109,11 @@ class Supervisor:
         elif _plumbing(old) == _plumbing(settings):
             # The device's grid, range and stop change while we run. A rescue, a compressor's
             # run and the minutes of this step must all outlast that.
-            self.controller = self._controller_class(settings, self.to_dict())
+            before, self.controller = (
+                self.controller,
+                self._controller_class(settings, self.to_dict()),
+            )
+            self.controller.carry_on_from(before)
             self._steering.reconfigure(settings)
             self._bill.reconfigure(settings)
         else:
@@ -132,7 +138,8 @@ class Supervisor:
     def tick(self, sample: Sample, mode: Mode, outlook: Outlook | None = None) -> Tick:
         """One minute. An outlook within a step plans that step again."""
         record = self._aggregator.add(sample)
-        self._bill.observe(sample, self.controller.learner.heat_pump)
+        with self.extras.guard():
+            self._bill.observe(sample, self.controller.learner.heat_pump)
         pump, delivery = self.controller.learner.heat_pump, self._steering.delivery
         self._steering.observe(sample, pump, self._aggregator.interruptions)
         record = record and delivery.close_step(record)
@@ -147,10 +154,11 @@ class Supervisor:
             self._given_outlook = outlook
             outlook = self._steering.foresee(sample, outlook)
             last = self._decision.plan if self._decision else None
-            self._plan(
-                record, self._bill.foresee(outlook, self.controller.settings, pump, last, mode)
-            )
-            self._decision = self._decision and self._bill.explain(self._decision, pump)
+            with self.extras.guard():
+                outlook = self._bill.foresee(outlook, self.controller.settings, pump, last, mode)
+            self._plan(record, outlook)
+            with self.extras.guard():
+                self._decision = self._decision and self._bill.explain(self._decision, pump)
         if mode is not Mode.ACTIVE:
             delivery.try_again()
 
@@ -170,7 +178,9 @@ class Supervisor:
         if command is None:
             self._steering.hand_back()
         self._in_control = active and plan is not None
-        hot_water = self._bill.hot_water(mode)
+        hot_water = None
+        with self.extras.guard():
+            hot_water = self._bill.hot_water(mode)
         if command and hot_water and hot_water.command and hot_water.command.ours:
             # The bridges start a run through server control, which a stop of ours would hold.
             command = replace(command, prohibit=False)

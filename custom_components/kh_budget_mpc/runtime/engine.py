@@ -32,6 +32,7 @@ class Engine:
         self.settings = settings
         self._zone_ids = tuple(zone.zone_id for zone in settings.zones)
         self._supervisor = Supervisor(settings, stored["supervisor"] if stored else None)
+        self.extras = self._supervisor.extras
         self._curves = Curves(self._zone_ids, stored["curves"] if stored else None)
         self._accountant = Accountant(stored.get("money") if stored else None, new=not stored)
         self._accountant.wall_clock = wall_clock_s
@@ -88,7 +89,8 @@ class Engine:
             if outlook is not None:
                 self._outlook, self._solve_time_s = outlook, perf_counter() - started_s
                 self._past = self._curves.until(sample.time_s)
-            self._keep_books(sample, mode, tick, outlook)
+            with self._solver.in_use():
+                self._keep_books(sample, mode, tick, outlook)
             self._last = Snapshot(
                 time_s=sample.time_s,
                 mode=mode,

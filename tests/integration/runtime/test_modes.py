@@ -8,6 +8,7 @@ import piqp
 import pytest
 
 from custom_components.kh_budget_mpc.actuators import HeatPump
+from custom_components.kh_budget_mpc.control.bill import Bill
 from custom_components.kh_budget_mpc.control.results import Shortfall
 from custom_components.kh_budget_mpc.control.signals import Mode
 from custom_components.kh_budget_mpc.control.supervisor import Supervisor
@@ -201,3 +202,13 @@ async def test_a_shortfall_is_a_repair_issue_while_it_lasts(hass, house, control
     assert set(open_issues(hass)) == {shortfall.value}
     await house.run(15)
     assert not open_issues(hass)
+
+
+@pytest.mark.parametrize("method", ["observe", "foresee", "explain", "hot_water"])
+async def test_a_fault_in_hot_water_or_solar_leaves_the_rooms_heated(
+    hass, house, controlling, caplog, method
+):
+    with patch.object(Bill, method, side_effect=RuntimeError):
+        await house.run(31)
+    assert standing(hass, controlling) == ("controlling", "following_plan")
+    assert len(our_log(caplog, "ERROR")) == 1
