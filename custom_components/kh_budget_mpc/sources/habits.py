@@ -42,6 +42,8 @@ _FROZEN = ((12 * _HOUR_S, 4.0), (18 * _HOUR_S, 0.3))
 _CHANGES_KEPT = 12
 # Fewer changes show no habit.
 _CHANGES_NEEDED = 6
+# Until then a notch is taken to be at most 2 °F, a common factory threshold.
+_UNPROVEN_NOTCH_K = 1.1
 # Steps of 0.5 K hold the budget; 1 °F, the finest threshold that sensors ship with, is above.
 _COARSE_K = 0.55
 # A sensor that reports on a timer this seldom shows a dip only when it is over.
@@ -129,6 +131,9 @@ class Habits:
             return True
         # A healthy sensor can be a notch behind, and the model's view of the room another.
         notch_k = median(size_k for size_k, _ in self._changes) if self._changes else 0.0
+        if len(self._changes) < _CHANGES_NEEDED:
+            # One leap is no habit, and may be the very failure that we are looking for.
+            notch_k = min(notch_k, _UNPROVEN_NOTCH_K)
         excess_k = abs(self._drift_k) - 2 * notch_k
         peak_k = max(excess_k, self._peak_drift_k - 2 * notch_k)
         if any(self._unchanged_s > s and peak_k > k for s, k in _FROZEN):
