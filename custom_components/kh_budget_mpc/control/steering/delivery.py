@@ -277,7 +277,11 @@ class Delivery:
         elif self._wary_s <= 0:
             known = self._limits.knows(sample.time_s, seen.recent_kw) and not self._not_following
             finding = self._trial.step(
-                demand.idle_c, short=short, at_minimum=seen.at_minimum, expected=known
+                demand.idle_c,
+                short=short,
+                at_minimum=seen.at_minimum,
+                expected=known,
+                suspected=self._not_following,
             )
             self._conclude(finding, self._trial.heat_kw)
         elif short and response.settled and response.lead_k > SHORT_K / 2:

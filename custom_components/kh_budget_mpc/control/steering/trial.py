@@ -67,9 +67,13 @@ class Trial:
         return Finding.AT_LIMIT if at_limit else None
 
     def step(
-        self, idle_c: float, *, short: bool, at_minimum: bool, expected: bool
+        self, idle_c: float, *, short: bool, at_minimum: bool, expected: bool, suspected: bool
     ) -> Finding | None:
-        """Take a minute of running. `expected`: the heat is at a limit that we know."""
+        """Take a minute of running. `expected`: the heat is at a limit that we know.
+
+        `suspected`: the unit did not follow last time. In steady weather no move of ours may be
+        large enough to show that it does again, so we make one.
+        """
         response, now = self._response, self._response.settled
         self._waited_min += 1
         if response.answered:
@@ -83,10 +87,11 @@ class Trial:
             return self._go_on(now, idle_c, expected=expected) if arrived else None
         ignored = response.unanswered_cut_k >= _IGNORED_K and not at_minimum
         lead_k = response.lead_k
-        self._doubt_min = self._doubt_min + 1 if ignored or (short and lead_k > SHORT_K) else 0
+        short = short and lead_k > SHORT_K
+        self._doubt_min = self._doubt_min + 1 if ignored or short or suspected else 0
         if self._doubt_min < _DOUBT_MIN:
             return None
-        self.heat_kw, self._doubt_min, self._was_short = now.heat_kw, 0, not ignored
+        self.heat_kw, self._doubt_min, self._was_short = now.heat_kw, 0, short and not ignored
         if ignored:
             self._cuts = 2
             return self._go_on(now, idle_c)
