@@ -149,4 +149,5 @@ class Evidence:
 
 def _a_day_later(values: Array) -> Array:
     """For each step, the value that ends the day which it starts, or the last that there is."""
-    return values[np.minimum(np.arange(len(values)) + STEPS_PER_DAY - 1, len(values) - 1)]
+    later = np.minimum(np.arange(len(values)) + STEPS_PER_DAY - 1, len(values) - 1)
+    return np.asarray(values[later])
