@@ -31,6 +31,7 @@ from .valves import Valves
 
 # A bridge that reboots is back within this time, and is no reason to change modes.
 OUTAGE_GRACE_S = 5 * MINUTE_S
+# A bridge restarts or rejoins the network well within this, which is worth no repair issue.
 OUTAGE_PATIENCE_S = 15 * MINUTE_S
 WATCHDOG_MINUTES = 15
 # A flag that lasts longer than this is stuck, and must not pause the heating for good.

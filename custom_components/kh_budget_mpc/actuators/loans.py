@@ -17,6 +17,7 @@ from .restore_record import Item, Role
 from .setpoint import Setpoint
 from .timing import HOUR_S, JITTER_S, MINUTE_S, Spell
 
+# A setting that could not be put back may be keeping the heat off, so retries stay this close.
 LONGEST_RETRY_S = 15 * MINUTE_S
 # For writes that may wear the unit's memory or annoy a cloud, once the first tries have failed.
 LONGEST_SLOW_RETRY_S = 2 * HOUR_S

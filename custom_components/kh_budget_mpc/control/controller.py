@@ -34,10 +34,13 @@ from .settings import Objective, Settings
 from .signals import Excuse, Outlook, StepRecord
 from .units import STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
 
+# The past that a predictor is given, so that its estimate of the walls' heat has settled.
 _PAST_STEPS = 7 * STEPS_PER_DAY
+# This far ahead we plan by the quarter hour, and beyond it by the hour, which solves faster.
 _FINE_STEPS = 4 * STEPS_PER_HOUR
 # How long we plan on estimates before the heat pump's own control is the safer choice.
 _BLIND_STEPS = {Reason.ROOM_SENSOR_MISSING: 8, Reason.HEAT_SENSOR_MISSING: 24}
+# When the solver fails, the last plan is still good for an hour.
 _STALE_PLAN_STEPS = 4
 # A steered room misses its plan by about the one-hour error, whose ε is this many deviations.
 _DEVIATIONS = 2.3

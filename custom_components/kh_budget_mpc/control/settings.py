@@ -8,6 +8,7 @@ from enum import StrEnum
 from . import policies
 from .hot_water.values import TankSettings
 
+# A plan's time grows about fivefold from four zones to eight, and faster beyond.
 MAX_ZONES = 8
 # With its window open, a room is only kept from freezing.
 AIRED_SAFETY_C = 7.0

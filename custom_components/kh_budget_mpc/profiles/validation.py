@@ -25,11 +25,14 @@ MODE_DOMAINS = ("select", "input_select")
 SWITCH_DOMAINS = ("switch", "input_boolean")
 VALVE_DOMAINS = ("valve", *SWITCH_DOMAINS)
 PLATFORM_REFUSALS = {"melcloud_home": "melcloud_home", "melcloudhome": "melcloud_home"}
+# Faster repeats would flood a serial bridge.
 MIN_KEEP_ALIVE_S = 10.0
 
 # Room thermostats end at 35 °C or below, and tanks begin there or above.
 _ROOM_MAX_C = 35.5
+# A setpoint whose range starts this high is the hot water tank's.
 _TANK_MIN_C = 35.0
+# Within a narrower range, the heat cannot be steered.
 _MIN_SPAN_K = 2.0
 
 _DOMAINS = {
