@@ -115,5 +115,7 @@ async def test_every_bridge_shows_a_hot_water_run(hass, home):
 
     home.site.heat_pump.draw_hot_water(1.5 * home.site.heat_pump.tank_run_kwh, legionella=True)
 
-    await home.run_until(lambda: decoder.decode(hass.states.get) is HOT_WATER, 20)
+    # Vaillant's cloud is polled only every half hour.
+    within_min = 35 if home.profile == "mypyllant" else 20
+    await home.run_until(lambda: decoder.decode(hass.states.get) is HOT_WATER, within_min)
     assert home.ftc.on_tank
