@@ -9,6 +9,7 @@ from custom_components.kh_budget_mpc.profiles.detection import detect
 from custom_components.kh_budget_mpc.profiles.tank import suggest_tank
 from custom_components.kh_budget_mpc.profiles.validation import SETPOINT_DOMAINS, validate
 from simulation_harness.devices.ftc import ZoneMode
+from tests.integration.dialog import Dialog
 
 MAKES = ("nibe", "vicare", "mypyllant", "heishamon", "luxtronik")
 # Besides the lever that is filled in: those of a second climate system or zone.
@@ -36,6 +37,14 @@ async def test_each_role_is_found_from_any_device_and_only_a_lever_is_accepted(h
     }
     assert accepted == {"setpoint_entity", *OTHER_LEVERS.get(profile, ())}
     assert suggest_tank(hass, options) == {}
+
+    dialog = await Dialog.set_up(hass)
+    await dialog.submit(heat_pump_device=home.devices.device_id)
+    assert not await dialog.submit()
+    if profile == "mypyllant":
+        assert await dialog.submit() == {"heat_entity": "heat_source_required"}
+        assert not await dialog.submit(power_entity=home["own_power"])
+    assert dialog.step == "zone"
 
 
 @pytest.mark.parametrize("profile", MAKES)
