@@ -178,7 +178,9 @@ def planned(comfort_c):
     )
 
 
-@pytest.mark.parametrize(("tuning", "coming_kh"), [(PRODUCT, 16 * ALPHA_KH - 0.8), (PAPER, 0)])
+@pytest.mark.parametrize(
+    ("tuning", "coming_kh"), [(PRODUCT, 16 * ALPHA_KH - 1.5 * 0.8), (PAPER, 0)]
+)
 def test_eta_counts_what_the_plan_is_about_to_spend(tuning, coming_kh):
     ledger = ledger_of(tuning)
     balance_kh = live(ledger, 22, 50).balance_kh

@@ -58,7 +58,7 @@ class Account:
 
     def __init__(self) -> None:
         self.balance_kh = 0.0
-        # Minus what the plan will take from the balance by the end of its horizon.
+        # What the plan will add to the balance by the end of its horizon; negative if it spends.
         self.foreseen_kh = 0.0
         # Where the balance has been heading over the last days.
         self.usual_kh = 0.0

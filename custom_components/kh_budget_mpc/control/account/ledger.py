@@ -24,6 +24,10 @@ _RECOVERY_H = {
 _NOTICE_STEPS = 2 * STEPS_PER_HOUR
 # Debt is capped at a day's budget, but even a tiny budget remembers one cold night.
 _MIN_DEBT_CAP_KH = 2.0
+# A plan knows nothing of the next shower or cloud, which add about this share to its Kh.
+_SURPRISE_SHARE = 0.5
+# They do not grow with the budget, so they add no more than this.
+_MOST_SURPRISE_KH = 0.7
 
 
 def _debt_cap_kh(alpha_kh: float) -> float:
@@ -51,7 +55,7 @@ class Ledger:
         return self._settings.tuning.budget_gain * np.array(balances_kh)
 
     def foresee(self, plan: Plan, outlook: Outlook, scatter_k: Array) -> None:
-        """Count what a plan will spend beyond its budget. A zone misses it by about `scatter_k`.
+        """Count what a plan will earn and spend. A zone misses it by about `scatter_k`.
 
         A floor answers δ many hours later. Steering by the balance alone, we would drain it while
         in credit, overspend the next night, and then refill it in a hurry at any price.
@@ -68,9 +72,8 @@ class Ledger:
             spent_kh = expected_kh(outlook.lower_c[1:, z] - comfort_c, scatter_k[z])
             if zone.count_upper:
                 spent_kh += expected_kh(comfort_c - outlook.upper_c[1:, z], scatter_k[z])
+            spent_kh += min(_SURPRISE_SHARE * spent_kh, _MOST_SURPRISE_KH)
             change_kh = max(steps * zone.alpha_kh - spent_kh, -_debt_cap_kh(zone.alpha_kh))
-            # Plans know nothing of the next shower or cloud, so their savings are never counted on.
-            change_kh = min(change_kh, 0.0)
             account.foreseen_kh += rate * (change_kh - account.foreseen_kh)
 
     def notice_bounds(self, outlook: Outlook) -> None:
