@@ -15,7 +15,6 @@ from custom_components.kh_budget_mpc import (
     binary_sensor,
     climate,
     event,
-    money_sensors,
     number,
     select,
     sensor,
@@ -23,6 +22,7 @@ from custom_components.kh_budget_mpc import (
 from custom_components.kh_budget_mpc.const import DOMAIN
 from custom_components.kh_budget_mpc.control.results import Shortfall
 from custom_components.kh_budget_mpc.health.repair_issues import FIXABLE
+from custom_components.kh_budget_mpc.sensor import money as money_sensors
 from tests.integration.dialog import ENGLISH, INTEGRATION
 
 LANGUAGES = sorted(path.stem for path in (INTEGRATION / "translations").glob("*.json"))

@@ -14,13 +14,13 @@ from homeassistant.components.sensor import (
 )
 from homeassistant.const import UnitOfEnergy
 
-from .const import CONF_FLOW_ENTITY, CONF_HEAT_ENTITY, CONF_POWER_ENTITY
-from .control.money.accountant import Statement
-from .control.money.tallies import Comparison
-from .coordinator import KhBudgetCoordinator
-from .entity import KhBudgetEntity
-from .runtime.snapshot import rounded
-from .sources.prices import PriceConfig
+from ..const import CONF_FLOW_ENTITY, CONF_HEAT_ENTITY, CONF_POWER_ENTITY
+from ..control.money.accountant import Statement
+from ..control.money.tallies import Comparison
+from ..coordinator import KhBudgetCoordinator
+from ..entity import KhBudgetEntity
+from ..runtime.snapshot import rounded
+from ..sources.prices import PriceConfig
 
 # These stand in a unit for the hub's currency.
 _MONEY, _MONEY_PER_KWH = "{currency}", "{currency}/kWh"

@@ -22,13 +22,13 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .comfort.budget_units import settled_share
-from .control.results import Intent, ModelReport, Reason, Status, ZoneReport
-from .control.settings import HeatSource
-from .control.signals import Mode
-from .control.units import STEPS_PER_DAY
-from .coordinator import KhBudgetConfigEntry
-from .entity import (
+from ..comfort.budget_units import settled_share
+from ..control.results import Intent, ModelReport, Reason, Status, ZoneReport
+from ..control.settings import HeatSource
+from ..control.signals import Mode
+from ..control.units import STEPS_PER_DAY
+from ..coordinator import KhBudgetConfigEntry
+from ..entity import (
     UNIT_KH,
     UNIT_KH_PER_DAY,
     UNIT_KH_PER_STEP,
@@ -37,9 +37,9 @@ from .entity import (
     add_zone_entities,
     difference_unit,
 )
-from .money_sensors import money_sensors
-from .runtime.snapshot import Snapshot, rounded
-from .sources.weather import ATTRIBUTION
+from ..runtime.snapshot import Snapshot, rounded
+from ..sources.weather import ATTRIBUTION
+from .money import money_sensors
 
 PARALLEL_UPDATES = 0
 
