@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from .. import const
 from ..profiles.keys import CONF_SETPOINT
 from . import entity_fields as kinds
@@ -11,6 +13,12 @@ from .form import Draft, Errors, Form
 
 CONF_HEAT_FROM_FLOW = "heat_from_flow_temperature"
 _FLAG = kinds.domains("binary_sensor", "input_boolean", "schedule", "switch")
+
+
+def _without_idle_consent(_before: Draft, after: Draft) -> Draft:
+    """It is stored only while it is on, so that entries which never needed it stay as they are."""
+    options = {k: v for k, v in after.options.items() if v or k != CONF_HEAT_FROM_FLOW}
+    return replace(after, options=options)
 
 
 async def _check(draft: Draft) -> Errors:
@@ -59,5 +67,6 @@ FORM = Form(
             ),
         )
     },
+    derive=_without_idle_consent,
     check=_check,
 )

@@ -94,7 +94,7 @@ class Account:
 
     @property
     def trend_kh(self) -> float:
-        """Where the balance is heading. It has no daily swing, since the plan covers a day."""
+        """Where the balance is heading."""
         return self.balance_kh + self.foreseen_kh
 
     @property
