@@ -65,6 +65,8 @@ HUB_FAULTS: tuple[Fault, ...] = (
 RESUME_WITHIN_MIN = 7 * 60
 # Long enough for the account to gain a step, which shows that it is still being kept.
 _STEADY_MIN = 17
+# A cloud shows our last write up to a quarter of an hour late, and only then can it be undone.
+_SHOWN_WITHIN_MIN = 17
 
 
 def run_rounds(
@@ -97,11 +99,13 @@ def run_rounds(
             referee.check_tank()
     since_s, prohibited = home.site.time_s, home.ftc.prohibited
     home.choose("select", "select_option", option="off")
+    referee.expect_released(since_s, prohibited, "at the end")
+    for _ in range(_SHOWN_WITHIN_MIN):
+        home.minute()
     for text in referee.tank.handed_back():
         referee.violation(text)
     for text in referee.lever.handed_back() if referee.lever else ():
         referee.violation(text)
-    referee.expect_released(since_s, prohibited, "at the end")
     home.stop()
     return referee.summary() | {"kinds": kinds}
 

@@ -176,6 +176,15 @@ def test_a_unit_on_its_curve_is_found_out_within_the_hour(house, heat_kw):
     assert loop.steering.waiting(loop.site.time_s).what is WaitingFor.RETRY
 
 
+@pytest.mark.parametrize(("mended", "heat_kw"), [(True, 0.0), (True, 5.0), (False, 5.0)])
+def test_the_suspicion_ends_once_the_unit_is_mended_and_not_before(mended, heat_kw):
+    loop = Loop(stays_on_curve=True)
+    loop.run(5.0, 90)
+    loop.fit(stays_on_curve=not mended)
+    loop.run(heat_kw, 5 * 60)
+    assert loop.delivery.cause is (None if mended else Shortfall.HEAT_PUMP_NOT_FOLLOWING)
+
+
 @pytest.mark.parametrize("on_curve", [True, False])
 def test_through_a_cloud_it_takes_hours(on_curve):
     loop = Loop(limits={"feedback": False}, stays_on_curve=on_curve)

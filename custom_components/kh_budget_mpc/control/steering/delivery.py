@@ -62,6 +62,9 @@ _SILENT_S = 4 * 3600
 _GIVE_UP_S = 6 * 3600
 # How long the unit keeps its own control before we try again.
 _RETRY_S = 2 * 3600
+# A unit that still ignores us fails a trial within an hour of running. If none has failed after
+# this long, as when no heat was wanted, we have nothing left against it.
+_SUSPECTED_S = 2 * 3600
 # How long a limit has to keep the house cold before the household is told.
 _COLD_AT_LIMIT_S = 3 * 3600
 
@@ -99,7 +102,7 @@ class Delivery:
         self._not_following = self._not_heating = self._held_back = False
         self._cold_at_limit_s = self._tried_s = self._rest_s = self._limit_s = self._wary_s = 0.0
         self._is_cold_at_limit = self._past_checked = False
-        self._backup_kwh = self._short_s = 0.0
+        self._backup_kwh = self._short_s = self._suspected_s = 0.0
 
     @property
     def cause(self) -> Shortfall | None:
@@ -154,6 +157,9 @@ class Delivery:
             self._observe_run(sample, demand, elapsed_s)
         else:
             self._observe_rest(sample, demand, elapsed_s)
+        if demand is not None and not seen.blind:
+            self._suspected_s -= elapsed_s
+            self._not_following &= self._suspected_s > 0
         seen.limited = self._limit_kw < inf
         self._observe_cold(demand, elapsed_s)
 
@@ -342,7 +348,7 @@ class Delivery:
         elif finding is Finding.NOT_FOLLOWING:
             # Each try costs a dozen writes, so the later ones come half as often.
             self._rest_s = _RETRY_S * (1 + self._not_following)
-            self._not_following = True
+            self._not_following, self._suspected_s = True, _SUSPECTED_S
             self._response.offset_k = self._response.proven_k
 
     def _observe_cold(self, demand: Demand | None, elapsed_s: float) -> None:
