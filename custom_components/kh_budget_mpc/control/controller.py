@@ -151,7 +151,7 @@ class Controller:
         """δ for each horizon step and zone."""
         if not self.settings.tuning.budget_feedback:
             return np.zeros_like(epsilon_k)
-        if self.settings.tuning.bounds.rolling:
+        if self.ledger.prices_kh:
             epsilon_k = margin_k(epsilon_k)
         limits_k = np.array([zone.max_relaxation_k for zone in self.settings.zones])
         return bound_shift_k(self.ledger.eta_kh, epsilon_k, limits_k)

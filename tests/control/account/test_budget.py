@@ -17,7 +17,13 @@ from custom_components.kh_budget_mpc.control.account.budget import (
 from custom_components.kh_budget_mpc.control.account.ledger import Ledger
 from custom_components.kh_budget_mpc.control.controller import Controller
 from custom_components.kh_budget_mpc.control.results import Plan
-from custom_components.kh_budget_mpc.control.settings import PAPER, PRODUCT, Settings, ZoneSettings
+from custom_components.kh_budget_mpc.control.settings import (
+    PAPER,
+    PRODUCT,
+    HeatPumpSettings,
+    Settings,
+    ZoneSettings,
+)
 from custom_components.kh_budget_mpc.control.signals import Excuse, Outlook, StepRecord
 
 seeded = settings(derandomize=True, max_examples=100, deadline=None, database=None)
@@ -215,3 +221,11 @@ def test_expected_kh_are_those_of_a_room_that_scatters_about_its_plan(outside_k)
     errors_k = np.random.default_rng(0).normal(0, 0.2, 100_000)
     mean_kh = 0.25 * np.maximum(outside_k + errors_k, 0).mean()
     assert expected_kh(np.array([outside_k]), 0.2) == pytest.approx(mean_kh, abs=0.0015)
+
+
+def test_with_valves_eta_is_the_balance_alone():
+    zones = (ZoneSettings(zone_id="room", alpha_kh=ALPHA_KH),)
+    ledger = Ledger(Settings(zones=zones, heat_pump=HeatPumpSettings(has_valves=True)))
+    balance_kh = live(ledger, 22, 50).balance_kh
+    ledger.foresee(planned(23), outlook(), np.zeros(1))
+    assert ledger.eta_kh[0] == pytest.approx(PRODUCT.budget_gain * balance_kh)

@@ -49,6 +49,14 @@ class Ledger:
         self._settings = settings
 
     @property
+    def prices_kh(self) -> bool:
+        """Whether a debt also raises the price of a Kh, so that δ can afford to be gentle.
+
+        With valves it does not. The margin alone repays a debt there, in full and at once.
+        """
+        return self._settings.tuning.account.forgives and not self._settings.heat_pump.has_valves
+
+    @property
     def eta_kh(self) -> Array:
         """η of each zone: the gain times where its balance is heading."""
         balances_kh = [self._heading_kh(account) for account in self.accounts.values()]
@@ -61,7 +69,7 @@ class Ledger:
         in credit, overspend the next night, and then refill it in a hurry at any price.
         """
         tuning = self._settings.tuning
-        if not (tuning.account.forgives and tuning.budget_feedback):
+        if not (self.prices_kh and tuning.budget_feedback):
             return
         steps = len(plan.comfort_c)
         # η moves the next plan, and that moves η. This rate settles the two even if the room lies
@@ -180,7 +188,7 @@ class Ledger:
             self._excused_steps[key] = int(stored[key]["excused_steps"])
 
     def _heading_kh(self, account: Account) -> float:
-        return account.steady_kh if self._settings.tuning.account.forgives else account.balance_kh
+        return account.steady_kh if self.prices_kh else account.balance_kh
 
     def _excuse(self, zone_id: str, excuse: Excuse) -> None:
         steps = _RECOVERY_H[excuse] * STEPS_PER_HOUR + 1
