@@ -85,6 +85,9 @@ class MoveSteering(FlowSteering):
                 self._curve.observe(record, shown, pump, pump.min_kw(self._limits))
             self._past = ()
         if shown != self._shown:
+            if self._shown == self._ours and isfinite(shown):
+                # Someone else has moved the lever, and putting it back takes a write.
+                self._log.note(sample.time_s)
             self._shown, self._shown_since_s = shown, sample.time_s
 
     def seed(self, records: Sequence[StepRecord]) -> None:
@@ -201,6 +204,10 @@ class MoveSteering(FlowSteering):
         assert plan.lever is not None
         now_s, wanted, limits = sample.time_s, float(plan.lever[0]), self._limits
         if self._ours is None and self._lever is not Lever.FLOW and isfinite(self._shown):
+            # What it shows may be from before a hand-back, and then has to be written again.
+            # After a crash, the log also lacks any write of the last quarter hour.
+            if self._log.to_list():
+                self._log.note(now_s)
             self._ours = self._shown
         rested = self._log.since_s(now_s) >= limits.min_write_interval_s - _JITTER_S
         if self._ours is None or (
