@@ -21,7 +21,9 @@ _FOR_HOME_ASSISTANT = (
 def __getattr__(name: str) -> Any:
     """The harness imports `control` through this package, with no Home Assistant installed."""
     if name in _FOR_HOME_ASSISTANT:
-        return getattr(import_module(".lifecycle", __name__), name)
+        from . import lifecycle
+
+        return getattr(lifecycle, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
