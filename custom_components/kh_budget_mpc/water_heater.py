@@ -7,7 +7,7 @@ from typing import Any
 from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeaterEntityDescription
 from homeassistant.components.water_heater.const import WaterHeaterEntityFeature
 from homeassistant.const import ATTR_TEMPERATURE, PRECISION_HALVES, UnitOfTemperature
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.temperature import display_temp
@@ -28,6 +28,8 @@ HOT_WATER = WaterHeaterEntityDescription(key="hot_water")
 PLANNED, BOOST, UNIT = "planned", "boost", "unit"
 # What rounding a limit to whole °F can add to it.
 _ROUNDING_K = 0.3
+# Newer Home Assistants give the temperature attributes this prefix, and deprecate the old names.
+_PREFIX = "_attr_native_" if hasattr(WaterHeaterEntity, "native_temperature_unit") else "_attr_"
 
 
 async def async_setup_entry(
@@ -49,7 +51,6 @@ def _moment(time_s: float | None) -> str | None:
 class KhBudgetWaterHeater(KhBudgetEntity, WaterHeaterEntity):
     """The target is the water at the tap by the chosen times, not the unit's own target."""
 
-    _attr_temperature_unit = UnitOfTemperature.CELSIUS
     _attr_target_temperature_step = 0.5
     _attr_min_temp = HOT_LIMITS_C[0]
     _attr_supported_features = (
@@ -66,6 +67,8 @@ class KhBudgetWaterHeater(KhBudgetEntity, WaterHeaterEntity):
         self._attr_operation_list = [PLANNED, BOOST, UNIT]
         self._attr_max_temp = max(tank.config.highest_c, HOT_LIMITS_C[0])
         self._wishes = wishes
+        setattr(self, f"{_PREFIX}temperature_unit", UnitOfTemperature.CELSIUS)
+        self._read()
 
     @property
     def current_operation(self) -> str:
@@ -75,16 +78,17 @@ class KhBudgetWaterHeater(KhBudgetEntity, WaterHeaterEntity):
             return UNIT
         return BOOST if report is not None and report.boosting else PLANNED
 
-    @property
-    def current_temperature(self) -> float | None:
-        """The water at the tap, as estimated: the probe may lie in the cold water below it."""
-        report = self.coordinator.data.hot_water
-        return None if report is None else rounded(report.hot_c, 1)
+    @callback
+    def _handle_coordinator_update(self) -> None:
+        self._read()
+        self.async_write_ha_state()
 
-    @property
-    def target_temperature(self) -> float:
-        """The wish."""
-        return self._wishes.hot_c
+    def _read(self) -> None:
+        """The water at the tap is an estimate: the probe may lie in the cold water below it."""
+        report = self.coordinator.data.hot_water
+        tap_c = None if report is None else rounded(report.hot_c, 1)
+        setattr(self, f"{_PREFIX}current_temperature", tap_c)
+        setattr(self, f"{_PREFIX}target_temperature", self._wishes.hot_c)
 
     @property
     def is_away_mode_on(self) -> bool:
