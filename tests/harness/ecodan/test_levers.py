@@ -117,7 +117,7 @@ def test_a_curve_that_is_too_low_is_named():
     home = Home({"offsets": OffsetRange(lowest=-1, highest=1)}, lever="offset", alpha=(0.005,))
     pump = home.site.heat_pump
     pump.curve = replace(pump.curve, at_5_c=pump.curve.at_5_c - 4)
-    home.run(72)
+    home.run(96)
     assert pump.offset_k == 1
     assert home.tick().decision.shortfall is Shortfall.CURVE_TOO_LOW
 

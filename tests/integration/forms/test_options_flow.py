@@ -163,6 +163,19 @@ async def test_a_switch_is_one_zones_valve_and_nothing_else(hass, entry):
     assert errors["prohibit_entity"] == "entity_used_twice"
 
 
+async def test_valves_and_a_curve_lever_exclude_each_other(hass, entry):
+    for switch in ("switch.loop_1", "switch.loop_2"):
+        hass.states.async_set(switch, "on")
+    add_zone(hass, entry, "Study", valve_entity="switch.loop_1")
+    dialog = await Dialog.options(hass, entry, "heat_pump")
+    assert (await dialog.submit(lever="offset"))["lever"] == "valves_need_flow"
+
+    hass.config_entries.async_update_entry(entry, options=entry.options | {"lever": "offset"})
+    dialog = await Dialog.zone(hass, entry, "living")
+    errors = await dialog.submit(valve_entity="switch.loop_2")
+    assert errors["valve_entity"] == "valves_need_flow"
+
+
 async def test_zones_stop_at_the_limit(hass, entry):
     late = await Dialog.zone(hass, entry)
     await late.submit(name="Late", room_entities=[home.SECOND_ROOM])

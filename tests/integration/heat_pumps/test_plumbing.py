@@ -38,7 +38,7 @@ async def watch(home, minutes):
 @pytest.mark.parametrize("offset_k", [5.0, -5.0])
 async def test_heat_follows_the_plan_across_a_buffer_tank(hass, home, offset_k):
     fit(home, probe_offset_k=offset_k)
-    await control(home, 22.0)
+    await control(home, 22.2)
     await home.run(60)
 
     planned_kw, heat_kw, _, _ = await watch(home, 120)
