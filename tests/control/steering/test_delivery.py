@@ -252,3 +252,12 @@ def test_a_house_left_on_the_idle_setpoint_survives_a_week_of_frost(house):
         building.step(1000 * unit.heat_kw, -10.0, 4.0, 0.0, 0.0)
 
     assert building.air_c > 10
+
+
+def test_a_take_over_in_the_midst_of_a_stop_names_a_setpoint():
+    loop = Loop()
+    loop.run(0.0, 30)
+    tracker = loop.steering._tracker
+    tracker._lifted_s, tracker.seen.running = loop.site.time_s, False
+    loop.steering.hand_back()
+    assert loop.run(0.0, 1)[1, 0] == 24

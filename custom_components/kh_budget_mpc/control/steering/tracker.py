@@ -118,6 +118,8 @@ class Tracker:
         """Start from whatever the compressor is doing, and let a run finish properly."""
         self.heating, self._owed_kwh = self.seen.running, 0.0
         self._switched_s = time_s - _MIN_RUN_S / 2
+        # A lift of ours that was to end a run has gone with the hand-back, so do not wait for it.
+        self._lifted_s = -inf
 
     def feed_forward_c(self, pump: HeatPumpModel, room_c: float, heat_kw: float) -> float:
         """The supply temperature that gives `heat_kw`."""
