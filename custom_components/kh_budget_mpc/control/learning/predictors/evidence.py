@@ -30,7 +30,7 @@ _WHOLE_HORIZON, _WHOLE_DAY = 0.9, 0.7
 # How far wind, guests and the sun's forecast usually put a day's energy balance out.
 _BALANCE_K = 0.9
 # On a day with less heating than this, the balance is that of the sun or the neighbours.
-_BALANCE_RUNNING_TIME = 0.4
+_BALANCE_LOAD = 0.15
 # The share of the floor's error that is still there a step later.
 _FLOOR_ERROR_MEMORY = 0.8
 
@@ -140,8 +140,9 @@ class Evidence:
         first = len(self.room_c) - days * STEPS_PER_DAY
         heated = self.heated[first:].reshape(days, STEPS_PER_DAY)
         by_day_k = unexplained_k[:, first:].reshape(len(unexplained_k), days, STEPS_PER_DAY)
-        running = self._running[first:].reshape(days, STEPS_PER_DAY).mean(axis=1)
-        whole = (heated.mean(axis=1) > _WHOLE_DAY) & (running > _BALANCE_RUNNING_TIME)
+        heat = self.drivers[:, INPUT]
+        load = heat[first:].reshape(days, STEPS_PER_DAY).mean(axis=1) / max(heat.max(), 1e-9)
+        whole = (heated.mean(axis=1) > _WHOLE_DAY) & (load > _BALANCE_LOAD)
         means_k = (by_day_k * heated).sum(axis=2)[:, whole] / heated.sum(axis=1)[whole]
         k_per_input = houses.values["k_per_input"]
         return np.asarray(means_k * k_per_input[0] / k_per_input[:, None])
