@@ -152,6 +152,7 @@ class HotWater:
                 rest_c=settings.rest_c,
                 highest_c=self._highest_c,
                 draw_kwh=by_step_kwh(watch.hourly_kwh * (not wish.away), start_s, TANK_STEPS),
+                lump_kwh=watch.lump_kwh,
                 outdoor_c=_extended(costs.outdoor_c),
                 price_per_kwh=_extended(costs.price_per_kwh),
                 room_cost=_extended(costs.room_cost),

@@ -62,6 +62,7 @@ class Situation:
     rest_c: float
     highest_c: float
     draw_kwh: Array
+    lump_kwh: float = LUMP_KWH
     outdoor_c: Array
     price_per_kwh: Array
     # What it costs the rooms to do without the compressor for the step.
@@ -198,7 +199,7 @@ def _spells(now: Situation, moments: _Moments, targets_c: Array) -> _Spells:
 
     total_kwh = np.append(0.0, np.cumsum(now.draw_kwh))
     drawn_kwh = np.maximum(total_kwh[at] - total_kwh[since], 0.0)
-    sigma = np.sqrt(LUMP_KWH * drawn_kwh + _KNOWN_WITHIN_KWH**2) / full_kwh
+    sigma = np.sqrt(now.lump_kwh * drawn_kwh + _KNOWN_WITHIN_KWH**2) / full_kwh
     drawn = drawn_kwh / full_kwh
     drawn[0] += now.cold_share
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from ..packing import finite
 from ..signals import Activity, Sample
-from ..units import DAY_S, Array
-from .draws import first_guess_kwh, usual_kwh
+from ..units import DAY_S
+from .draws import first_guess_kwh, habit
 from .evidence import Evidence
 from .physics import AMBIENT_C, KWH_PER_L_K, LEAST_FALL, MIXED_SHARE, MOST_FALL, probe_fall
 from .values import TankReading, TankSettings, TankWish
@@ -78,7 +78,7 @@ class TankWatch:
         self._evidence = Evidence(stored["evidence"] if stored else None)
         self.model = self._evidence.model(settings.volume_l * KWH_PER_L_K)
         self._guess_kwh = first_guess_kwh(0, np.zeros(96, dtype=bool))
-        self.hourly_kwh: Array = usual_kwh(self._guess_kwh, self._evidence.spans)
+        self.hourly_kwh, self.lump_kwh = habit(self._guess_kwh, self._evidence.spans)
         self.hot_c = self.cold_share = self.probe_c = nan
         # What the probe would read if nothing had been drawn since the last run.
         self.full_c = nan
@@ -111,7 +111,7 @@ class TankWatch:
         guess_kwh = first_guess_kwh(start_s, wish.ready)
         if not np.array_equal(guess_kwh, self._guess_kwh):
             self._guess_kwh = guess_kwh
-            self.hourly_kwh = usual_kwh(guess_kwh, self._evidence.spans)
+            self.hourly_kwh, self.lump_kwh = habit(guess_kwh, self._evidence.spans)
 
     def observe(self, sample: Sample, reading: TankReading, *, asked: bool) -> None:
         """Take one minute into account. `asked` says that we have called for a run."""
@@ -284,4 +284,4 @@ class TankWatch:
                 ratio = run.electricity_kwh / float(expected_kwh)
                 evidence.add("electricity_factor", model.electricity_factor * ratio)
         self.model = evidence.model(model.kwh_per_k)
-        self.hourly_kwh = usual_kwh(self._guess_kwh, evidence.spans)
+        self.hourly_kwh, self.lump_kwh = habit(self._guess_kwh, evidence.spans)
