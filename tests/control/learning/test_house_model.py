@@ -12,6 +12,7 @@ import pytest
 from custom_components.kh_budget_mpc.control.learning.learner import Learner
 from custom_components.kh_budget_mpc.control.learning.predictors.anchored import AnchoredArx
 from custom_components.kh_budget_mpc.control.learning.predictors.drivers import Sky
+from custom_components.kh_budget_mpc.control.learning.predictors.evidence import Evidence
 from custom_components.kh_budget_mpc.control.learning.predictors.linear import run_recursion
 from custom_components.kh_budget_mpc.control.measure.history import History
 from custom_components.kh_budget_mpc.control.settings import PAPER, PRODUCT, Settings, ZoneSettings
@@ -73,6 +74,17 @@ def test_the_weekend_begins_at_the_households_midnight():
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_heat_loss_is_found_under_a_thermostat_in_a_sunny_room(seed):
     assert fitted(seed=seed)[1].input_per_k == pytest.approx(LOSS_KW_PER_K, rel=0.25)
+
+
+@pytest.mark.parametrize(("hours_a_day", "days_counted"), [(7, 13), (2.5, 0)])
+def test_a_day_heated_in_its_cheap_hours_counts_in_the_energy_balance(hours_a_day, days_counted):
+    data, model = fitted()
+    heat_kw = 6.0 * (np.arange(len(data)) % DAY < 4 * hours_a_day)
+    evidence = Evidence.of(replace(data, inputs=heat_kw[:, None]).window(DAY))
+
+    balances = [kind for kind in evidence.errors(model.belief.house) if kind.scale_k]
+
+    assert sum(kind.values_k.size for kind in balances) == days_counted
 
 
 def test_it_learns_which_way_the_windows_face():

@@ -29,7 +29,8 @@ _AHEAD = ((6 * STEPS_PER_HOUR, STEPS_PER_HOUR, 0.05), (STEPS_PER_DAY, 3 * STEPS_
 _WHOLE_HORIZON, _WHOLE_DAY = 0.9, 0.7
 # How far wind, guests and the sun's forecast usually put a day's energy balance out.
 _BALANCE_K = 0.9
-# On a day with less heating than this, the balance is that of the sun or the neighbours.
+# On a day whose mean heat is a smaller share of the peak, the balance is that of the sun or the
+# neighbours.
 _BALANCE_LOAD = 0.15
 # The share of the floor's error that is still there a step later.
 _FLOOR_ERROR_MEMORY = 0.8
