@@ -319,7 +319,7 @@ class Controller:
             stage_weights=stage_weights(tuning, outlook, pump, probing=self.learner.probing),
             block_starts=block_starts,
             previous=self._plan,
-            balance_kh=np.array([account.trend_kh for account in self.ledger.accounts.values()]),
+            balance_kh=np.array([one.spendable_kh for one in self.ledger.accounts.values()]),
         )
 
     def _rest_of_plan(self, start_s: int) -> Plan | None:

@@ -229,3 +229,18 @@ def test_with_valves_eta_is_the_balance_alone():
     balance_kh = live(ledger, 22, 50).balance_kh
     ledger.foresee(planned(23), outlook(), np.zeros(1))
     assert ledger.eta_kh[0] == pytest.approx(PRODUCT.budget_gain * balance_kh)
+
+
+def test_credit_counts_only_as_far_as_the_week_has_room_for_it():
+    def after_six_days_at(share):
+        account = Account()
+        account.balance_kh = account.usual_kh = 6.0
+        for _ in range(6 * 96):
+            account.book(share * ALPHA_KH, ALPHA_KH)
+        return account
+
+    within, over = after_six_days_at(1.0), after_six_days_at(1.2)
+
+    assert within.steady_kh > 1
+    assert over.balance_kh > 3
+    assert over.steady_kh == over.spendable_kh == 0

@@ -19,8 +19,12 @@ _WIDEST_MARGIN_K = 0.8
 _USUAL_STEPS = 4 * STEPS_PER_DAY
 # The share of a departure from the usual trend that moves η at once.
 _NEWS_SHARE = 0.25
-# The steady trend is never more than this above the real one, which limits the worst week.
+# The steady trend is never more than this above the real one.
 _PATIENCE_KH = 1.0
+# A week that heads over its budget by this share has no credit left, whatever the balance says.
+_WEEK_SHARE = 0.12
+# One cold night spends this much, so a small budget must be allowed as much.
+_LEAST_WEEK_KH = 1.5
 _SPENT, _ALPHA, _EXCUSED = range(3)
 
 
@@ -98,6 +102,22 @@ class Account:
         return self.balance_kh + self.foreseen_kh
 
     @property
+    def spendable_kh(self) -> float:
+        """The trend, as far as the week that ends a day from now has room for it.
+
+        A full credit and then a debt would otherwise all be spent within the same seven days.
+        """
+        return min(self.trend_kh, self._week_left_kh)
+
+    @property
+    def _week_left_kh(self) -> float:
+        """Never below zero: the cap on debt, not the week, says how much is to be made up."""
+        recent = self._week[STEPS_PER_DAY - WEEK_STEPS :]
+        left_kh = float(np.nansum(recent[:, _ALPHA] - recent[:, _SPENT])) + self.foreseen_kh
+        over_kh = max(_WEEK_SHARE * float(np.nansum(self._week[:, _ALPHA])), _LEAST_WEEK_KH)
+        return max(left_kh + over_kh, 0.0)
+
+    @property
     def steady_kh(self) -> float:
         """The trend, with most of one day's news left out unless it is bad.
 
@@ -105,7 +125,7 @@ class Account:
         day would have to warm it again at whatever the price then is.
         """
         steady_kh = self.usual_kh + _NEWS_SHARE * (self.trend_kh - self.usual_kh)
-        return min(steady_kh, self.trend_kh + _PATIENCE_KH)
+        return min(steady_kh, self.trend_kh + _PATIENCE_KH, self._week_left_kh)
 
     @property
     def lifetime_average_kh(self) -> float:
