@@ -125,9 +125,12 @@ class Supervisor:
 
     def to_dict(self) -> dict[str, Any]:
         """All that should survive a restart, as JSON values."""
+        bill = {}
+        with self.extras.guard():
+            bill = self._bill.to_dict()
         return (
             self.controller.to_dict()
-            | self._bill.to_dict()
+            | bill
             | self._steering.to_dict()
             | {
                 "writes_left": self._steering.writes.tokens,

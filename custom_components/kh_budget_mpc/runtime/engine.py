@@ -33,7 +33,7 @@ class Engine:
         self._zone_ids = tuple(zone.zone_id for zone in settings.zones)
         self._supervisor = Supervisor(settings, stored["supervisor"] if stored else None)
         self.extras = self._supervisor.extras
-        self._curves = Curves(self._zone_ids, stored["curves"] if stored else None)
+        self._curves = Curves(self._zone_ids, stored.get("curves") if stored else None)
         self._accountant = Accountant(stored.get("money") if stored else None, new=not stored)
         self._accountant.wall_clock = wall_clock_s
         self._priced: tuple[Week, Choices] | None = None
@@ -171,11 +171,10 @@ class Engine:
     def to_dict(self) -> dict[str, Any]:
         """JSON values that later ticks do not change."""
         with self._lock:
-            return {
-                "supervisor": self._supervisor.to_dict(),
-                "curves": self._curves.to_dict(),
-                "money": self._accountant.to_dict(),
-            }
+            stored = {"supervisor": self._supervisor.to_dict(), "curves": self._curves.to_dict()}
+            with self.extras.guard():
+                stored["money"] = self._accountant.to_dict()
+            return stored
 
     def diagnostics(self) -> dict[str, Any]:
         """The controller's memory and the last problem that it gave the solver."""

@@ -24,6 +24,20 @@ from .engine import Engine
 
 STORE_CHOICES = "choices"
 STORE_STATE = "state"
+# What each store can do without. The code that reads such a part starts afresh if it is absent.
+_OPTIONAL_CHOICES = ("hot_water",)
+_OPTIONAL_STATE = (
+    "curves",
+    "forecasts",
+    "seeded_entities",
+    "sensors",
+    "money",
+    *(f"money.{key}" for key in ("books", "meter", "diary", "watched", "former_twin", "our_twin")),
+    *(
+        f"supervisor.{key}"
+        for key in ("tank", "house_load", "hot_water_habit", "plumbing", "moves")
+    ),
+)
 
 
 @dataclass
@@ -53,8 +67,8 @@ class Memory:
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass = hass
         self._entry = entry
-        self._choices = PairedStore(hass, entry.entry_id, STORE_CHOICES)
-        self._state = PairedStore(hass, entry.entry_id, STORE_STATE)
+        self._choices = PairedStore(hass, entry.entry_id, STORE_CHOICES, _OPTIONAL_CHOICES)
+        self._state = PairedStore(hass, entry.entry_id, STORE_STATE, _OPTIONAL_STATE)
         self._saved_choices: dict[str, Any] | None = None
         self._saving_choices = asyncio.Lock()
         self.files_set_aside: list[str] = []
@@ -72,8 +86,9 @@ class Memory:
             reader = SampleReader(config, hass.config.units.temperature_unit)
             if stored is None:
                 return Learned(Engine(settings), reader)
-            reader.restore(stored["sensors"])
-            forecasts, seeded = dict(stored["forecasts"]), tuple(stored["seeded_entities"])
+            reader.restore(stored.get("sensors", {}))
+            forecasts = dict(stored.get("forecasts", {}))
+            seeded = tuple(stored.get("seeded_entities", ()))
             return Learned(Engine(settings, stored), reader, forecasts, seeded)
 
         # Settings that cannot work raise here, and are not taken for a damaged store below.

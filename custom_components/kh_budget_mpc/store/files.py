@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.json import json_bytes
 from homeassistant.helpers.storage import STORAGE_DIR, Store
 from homeassistant.util import dt as dt_util
 from homeassistant.util.json import json_loads
 
 from ..const import DOMAIN, LOGGER
 from . import migrations
+from .parts import bad_parts, without
 
 T = TypeVar("T")
 
@@ -32,6 +35,14 @@ _MALFORMED = (
     TypeError,
     ValueError,
 )
+
+
+def _succeeds(action: Callable[[dict[str, Any]], object], data: dict[str, Any]) -> bool:
+    try:
+        action(data)
+    except _MALFORMED:
+        return False
+    return True
 
 
 class _MigratingStore(Store[dict[str, Any]]):
@@ -54,10 +65,13 @@ class _MigratingStore(Store[dict[str, Any]]):
 
 
 class SafeStore:
-    """The file `.storage/kh_budget_mpc.<entry id>.<name>`."""
+    """The file `.storage/kh_budget_mpc.<entry id>.<name>`, which can do without `optional` parts."""
 
-    def __init__(self, hass: HomeAssistant, entry_id: str, name: str) -> None:
+    def __init__(
+        self, hass: HomeAssistant, entry_id: str, name: str, optional: Sequence[str] = ()
+    ) -> None:
         self._hass = hass
+        self._optional = optional
         self._store = _MigratingStore(
             hass,
             migrations.STORE_VERSION,
@@ -67,13 +81,17 @@ class SafeStore:
         )
         self._path = Path(self._store.path)
         self.was_unreadable = False
+        # What could be used of an unreadable file. It is no longer on disk under this name.
+        self.rescued: dict[str, Any] | None = None
 
     async def async_load(self, parse: Callable[[dict[str, Any]], T]) -> T | None:
         """Return `parse(data)`, run in the executor, or None if there is nothing usable.
 
-        A file that is cut short, newer or refused by `parse` is kept under another name.
-        Raises OSError if it can be neither read nor moved.
+        A file that is cut short, newer or refused by `parse` is kept under another name. If only
+        optional parts are refused, the rest is used. Raises OSError if it can be neither read nor
+        moved.
         """
+        data = None
         try:
             # Store would move broken JSON itself, but leave a repair issue that never clears.
             await self._hass.async_add_executor_job(self._check_file)
@@ -83,11 +101,16 @@ class SafeStore:
             self.was_unreadable = True
             aside = await self._hass.async_add_executor_job(self._move_aside)
             LOGGER.warning("Cannot read %s (%r); it is kept as %s", self._path.name, error, aside)
+        if data is None or (rest := await self._async_usable(data, parse)) is None:
             return None
+        self.rescued = rest
+        return await self._hass.async_add_executor_job(parse, rest)
 
     async def async_save(self, data: dict[str, Any]) -> None:
         """Write now. `data` is serialised in another thread, so it must not change afterwards."""
         await self._store.async_save(data)
+        if self.write_failed and (rest := await self._async_usable(data, json_bytes)):
+            await self._store.async_save(rest)
 
     @property
     def write_failed(self) -> bool:
@@ -97,6 +120,19 @@ class SafeStore:
     async def async_remove(self) -> None:
         """Delete the file."""
         await self._store.async_remove()
+
+    async def _async_usable(
+        self, data: dict[str, Any], action: Callable[[dict[str, Any]], object]
+    ) -> dict[str, Any] | None:
+        """The data without the optional parts on which `action` fails, if that mends it."""
+        if not self._optional:
+            return None
+        works = partial(_succeeds, action)
+        bad = await self._hass.async_add_executor_job(bad_parts, data, self._optional, works)
+        if not bad:
+            return None
+        LOGGER.warning("%s goes on without its part %s", self._path.name, ", ".join(bad))
+        return without(data, bad)
 
     def _check_file(self) -> None:
         if self._path.exists():
@@ -119,8 +155,10 @@ class SafeStore:
 class PairedStore:
     """Two files written in turn, so that damage to one costs a single write."""
 
-    def __init__(self, hass: HomeAssistant, entry_id: str, name: str) -> None:
-        self._stores = [SafeStore(hass, entry_id, name), SafeStore(hass, entry_id, name + _SECOND)]
+    def __init__(
+        self, hass: HomeAssistant, entry_id: str, name: str, optional: Sequence[str] = ()
+    ) -> None:
+        self._stores = [SafeStore(hass, entry_id, name + end, optional) for end in ("", _SECOND)]
         self._generation = 0
         self._writing = asyncio.Lock()
 
@@ -134,7 +172,13 @@ class PairedStore:
         found = [(*pair, index) for index, pair in enumerate(loaded) if pair is not None]
         if not found:
             return None
-        self._generation, result, index = max(found, key=lambda item: item[0])
+        # A whole file lacks a single write, where one that has lost a part may lack years.
+        _, result, index = max(
+            found, key=lambda item: (not self._stores[item[2]].was_unreadable, item[0])
+        )
+        self._generation = max(generation for generation, _, _ in found)
+        if (rescued := self._stores[index].rescued) is not None:
+            await self._stores[index].async_save(rescued)
         if index == 0:
             self._stores.reverse()
         return result

@@ -87,3 +87,11 @@ def test_the_diary_outlives_restarts_gaps_and_clock_jumps():
     for end_s in np.arange(900, 3601, 900).tolist():
         diary.add(end_s, step(7))
     assert (diary.start_s, diary.hours["heat_kw"].tolist()) == (0, [7])
+
+
+def test_an_entry_that_is_no_number_is_refused_and_spoils_no_sum():
+    books = Books()
+    books.enter(NEW_YEAR_S, Period(use=Use(cost=2.0)))
+    with pytest.raises(ValueError, match="finite"):
+        books.enter(NEW_YEAR_S, Period(use=Use(cost=nan)))
+    assert books.total.use.cost == books.days["2027-01-01"].use.cost == 2.0

@@ -1,6 +1,7 @@
 """The stores as real files: damaged, newer, and removed."""
 
 import json
+from functools import reduce
 from unittest.mock import patch
 
 import pytest
@@ -8,6 +9,7 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers.storage import Store
 from homeassistant.util.file import WriteError
 
+from custom_components.kh_budget_mpc.control.money.accountant import Accountant
 from custom_components.kh_budget_mpc.store import migrations
 from tests.integration.house import (
     FOUND_SETPOINT_C,
@@ -152,3 +154,67 @@ async def test_a_choice_that_could_not_be_written_is_written_later(hass, house, 
         await set_mode(hass, loaded, "active")
     await house.run(15)
     assert json.loads(newest(folder, "choices").read_text())["data"]["mode"] == "active"
+
+
+def spoil(folder, name, path, files=("", "_2")):
+    """Put a null, as which a NaN is written, at this path of the data."""
+    for file in (folder / f"kh_budget_mpc.entry.{name}{suffix}" for suffix in files):
+        content = json.loads(file.read_text())
+        *parents, key = path.split(".")
+        reduce(lambda part, parent: part.setdefault(parent, {}), parents, content["data"])[key] = (
+            None
+        )
+        file.write_text(json.dumps(content))
+
+
+def electricity_kwh(entry):
+    return entry.runtime_data.coordinator.data.money.total.use.electricity_kwh
+
+
+@pytest.mark.parametrize(
+    ("path", "books_kept"),
+    [
+        ("money.books.total.use.cost", False),
+        ("money.our_twin.credit_kh", True),
+        ("supervisor.house_load.hours", True),
+    ],
+)
+async def test_a_bad_value_in_an_optional_part_loses_that_part_alone(
+    hass, stopped, folder, path, books_kept
+):
+    spoil(folder, "state", path)
+    spoiled = {file.read_text() for file in folder.glob("*.state*")}
+    await start_again(hass, stopped)
+    assert stopped.runtime_data.engine.history_steps == 3
+    assert (electricity_kwh(stopped) > 0) is books_kept
+    assert {file.read_text() for file in folder.glob("*.unreadable-*")} == spoiled
+    assert "store_unreadable" in open_issues(hass)
+    # What was rescued is on disk at once, as a power cut may come before the next step.
+    assert any(
+        "history" in file.read_text() for file in folder.glob("*.state*") if "-" not in file.name
+    )
+
+
+async def test_a_whole_older_file_is_better_than_a_newer_one_without_its_books(
+    hass, stopped, folder
+):
+    suffix = newest(folder, "state").name.partition(".state")[2]
+    spoil(folder, "state", "money.books.total.use.cost", [suffix])
+    await start_again(hass, stopped)
+    assert electricity_kwh(stopped) > 0
+
+
+async def test_a_bad_hot_water_choice_does_not_lose_the_mode(hass, stopped, folder):
+    spoil(folder, "choices", "hot_water.planned")
+    await start_again(hass, stopped)
+    assert mode(hass) == "active"
+
+
+@pytest.mark.parametrize("fault", [{"side_effect": OverflowError}, {"return_value": {"a": 1j}}])
+async def test_a_part_that_cannot_be_written_does_not_stop_the_rest(
+    hass, house, loaded, folder, fault
+):
+    with patch.object(Accountant, "to_dict", **fault):
+        await house.run(15)
+    stored = json.loads(newest(folder, "state").read_text())["data"]
+    assert stored["supervisor"]["booked_s"] == house.now_s

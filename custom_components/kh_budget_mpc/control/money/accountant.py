@@ -67,7 +67,9 @@ class Accountant:
         self.failure: str | None = None
         self._books = Books(stored.get("books"))
         self._diary = Diary(stored.get("diary"))
-        self._watched = unpacked(stored["watched"])[-_WATCHED_H:] if stored else blank(0)
+        self._watched = (
+            unpacked(stored["watched"])[-_WATCHED_H:] if "watched" in stored else blank(0)
+        )
         self._former_twin = FormerTwin(stored.get("former_twin"))
         self._our_twin = OurTwin(stored.get("our_twin"))
         self._wants_past = bool(stored.get("wants_past", new))

@@ -34,7 +34,11 @@ class Books:
             self.months = {str(key): Period.from_dict(month) for key, month in stored["months"]}
 
     def enter(self, local_s: float, entry: Period, *, in_total: bool = True) -> None:
-        """Add what happened at this time on the wall clock."""
+        """Add what happened at this time on the wall clock.
+
+        Raises ValueError for a NaN, which would stay in the sums for good.
+        """
+        Period.from_dict(entry.to_dict())
         if in_total:
             self.total += entry
         day = day_of(local_s)
