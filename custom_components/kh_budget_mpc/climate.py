@@ -15,7 +15,7 @@ from homeassistant.components.climate.const import (
     HVACAction,
     HVACMode,
 )
-from homeassistant.const import ATTR_TEMPERATURE, PRECISION_TENTHS, UnitOfTemperature
+from homeassistant.const import ATTR_TEMPERATURE, PRECISION_TENTHS
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
@@ -26,7 +26,7 @@ from .comfort.wishes import Hold, Preset, ZoneComfort
 from .config import ZoneConfig
 from .control.signals import Activity
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
-from .entity import KhBudgetZoneEntity, add_zone_entities
+from .entity import KhBudgetZoneEntity, add_zone_entities, show_temperatures
 from .health.action_errors import refusal
 from .runtime.snapshot import rounded
 
@@ -41,8 +41,6 @@ DEFAULT_BOOST_K = 1.0
 # Meters show a little heat while only the circulation pump runs.
 _HEATING_THRESHOLD_KW = 0.2
 _UPPER_KEYS = (settings.CONF_UPPER_C, settings.CONF_ECO_UPPER_C)
-# Home Assistant 2026.11 gave the temperature attributes this prefix and deprecated the old names.
-_PREFIX = "_attr_native_" if hasattr(ClimateEntity, "native_temperature_unit") else "_attr_"
 
 
 async def async_setup_entry(
@@ -77,7 +75,6 @@ class KhBudgetThermostat(KhBudgetZoneEntity, ClimateEntity):
         self._household = coordinator.config_entry.runtime_data.comfort
         self._attr_hvac_modes = [HVACMode.HEAT, HVACMode.OFF]
         self._attr_preset_modes = [preset.value for preset in Preset]
-        setattr(self, f"{_PREFIX}temperature_unit", UnitOfTemperature.CELSIUS)
         self._read()
 
     @property
@@ -93,9 +90,12 @@ class KhBudgetThermostat(KhBudgetZoneEntity, ClimateEntity):
         data, comfort, now_s = self.coordinator.data, self._comfort, _now_s()
         wishes, band, hold = comfort.wishes, comfort.band(now_s), comfort.wishes.hold_at(now_s)
         current_c = rounded(data.comfort_c[data.zone_ids.index(self.zone_id)], 2)
-        setattr(self, f"{_PREFIX}current_temperature", current_c)
-        setattr(self, f"{_PREFIX}target_temperature_low", band.lower_c)
-        setattr(self, f"{_PREFIX}target_temperature_high", band.upper_c)
+        show_temperatures(
+            self,
+            current_temperature=current_c,
+            target_temperature_low=band.lower_c,
+            target_temperature_high=band.upper_c,
+        )
         self._attr_hvac_mode = HVACMode.HEAT if wishes.heating else HVACMode.OFF
         self._attr_hvac_action = self._action(wishes.heating)
         self._attr_preset_mode = comfort.preset(now_s).value

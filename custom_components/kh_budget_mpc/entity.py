@@ -26,6 +26,16 @@ def difference_unit(hass: HomeAssistant) -> UnitOfTemperature:
     return UnitOfTemperature.FAHRENHEIT if fahrenheit else UnitOfTemperature.KELVIN
 
 
+def show_temperatures(entity: Entity, **values_c: float | None) -> None:
+    """Set a thermostat's or a water heater's temperature attributes, by their former names.
+
+    Newer Home Assistants give them the prefix `native_`, and deprecate the old names.
+    """
+    prefix = "_attr_native_" if hasattr(type(entity), "native_temperature_unit") else "_attr_"
+    for name, value in {"temperature_unit": UnitOfTemperature.CELSIUS, **values_c}.items():
+        setattr(entity, prefix + name, value)
+
+
 def add_zone_entities(
     coordinator: KhBudgetCoordinator,
     add_entities: AddConfigEntryEntitiesCallback,

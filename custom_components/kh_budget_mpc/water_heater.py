@@ -18,7 +18,7 @@ from .comfort.hot_water import HOT_LIMITS_C, HotWaterWishes
 from .const import DOMAIN
 from .control.signals import Mode
 from .coordinator import KhBudgetConfigEntry, KhBudgetCoordinator
-from .entity import KhBudgetEntity
+from .entity import KhBudgetEntity, show_temperatures
 from .health.action_errors import refusal
 from .runtime.snapshot import rounded
 
@@ -28,8 +28,6 @@ HOT_WATER = WaterHeaterEntityDescription(key="hot_water")
 PLANNED, BOOST, UNIT = "planned", "boost", "unit"
 # What rounding a limit to whole °F can add to it.
 _ROUNDING_K = 0.3
-# Newer Home Assistants give the temperature attributes this prefix, and deprecate the old names.
-_PREFIX = "_attr_native_" if hasattr(WaterHeaterEntity, "native_temperature_unit") else "_attr_"
 
 
 async def async_setup_entry(
@@ -67,7 +65,6 @@ class KhBudgetWaterHeater(KhBudgetEntity, WaterHeaterEntity):
         self._attr_operation_list = [PLANNED, BOOST, UNIT]
         self._attr_max_temp = max(tank.config.highest_c, HOT_LIMITS_C[0])
         self._wishes = wishes
-        setattr(self, f"{_PREFIX}temperature_unit", UnitOfTemperature.CELSIUS)
         self._read()
 
     @property
@@ -87,8 +84,7 @@ class KhBudgetWaterHeater(KhBudgetEntity, WaterHeaterEntity):
         """The water at the tap is an estimate: the probe may lie in the cold water below it."""
         report = self.coordinator.data.hot_water
         tap_c = None if report is None else rounded(report.hot_c, 1)
-        setattr(self, f"{_PREFIX}current_temperature", tap_c)
-        setattr(self, f"{_PREFIX}target_temperature", self._wishes.hot_c)
+        show_temperatures(self, current_temperature=tap_c, target_temperature=self._wishes.hot_c)
 
     @property
     def is_away_mode_on(self) -> bool:

@@ -1,4 +1,4 @@
-"""Keeps a fault in an optional part, such as hot water or the export, from stopping the heating."""
+"""Keeps a fault in an optional part, such as hot water or the books, from stopping the heating."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ class Extras:
 
     def __init__(self) -> None:
         self._failure: Exception | None = None
+        # What went wrong last, also once it has been taken.
+        self.last_failure: str | None = None
 
     @contextmanager
     def guard(self) -> Iterator[None]:
@@ -18,7 +20,7 @@ class Extras:
         try:
             yield
         except Exception as error:
-            self._failure = error
+            self._failure, self.last_failure = error, repr(error)
 
     def take_failure(self) -> Exception | None:
         """The last error since this was last asked."""

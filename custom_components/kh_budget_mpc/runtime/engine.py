@@ -11,7 +11,6 @@ from time import perf_counter
 from typing import Any
 
 from ..comfort.budget_units import ALPHA_PRESETS_KH
-from ..const import LOGGER
 from ..control.money.accountant import Accountant
 from ..control.money.choices import Choices, Week
 from ..control.results import Command, Tick
@@ -35,7 +34,7 @@ class Engine:
         self.extras = self._supervisor.extras
         self._curves = Curves(self._zone_ids, stored.get("curves") if stored else None)
         self._accountant = Accountant(stored.get("money") if stored else None, new=not stored)
-        self._accountant.wall_clock = wall_clock_s
+        self._accountant.wall_clock, self._accountant.extras = wall_clock_s, self.extras
         self._priced: tuple[Week, Choices] | None = None
         self._pricing_lock = Lock()
         # Cancelling a task does not stop the thread that works for it.
@@ -90,7 +89,7 @@ class Engine:
                 self._outlook, self._solve_time_s = outlook, perf_counter() - started_s
                 self._past = self._curves.until(sample.time_s)
             with self._solver.in_use():
-                self._keep_books(sample, mode, tick, outlook)
+                self._accountant.observe(sample, mode, tick, outlook, self._supervisor.controller)
             self._last = Snapshot(
                 time_s=sample.time_s,
                 mode=mode,
@@ -112,12 +111,6 @@ class Engine:
                 money=self._accountant.statement(sample.time_s),
             )
             return tick, self._last
-
-    def _keep_books(self, sample: Sample, mode: Mode, tick: Tick, outlook: Outlook | None) -> None:
-        before = self._accountant.failure
-        self._accountant.observe(sample, mode, tick, outlook, self._supervisor.controller)
-        if self._accountant.failure != before:
-            LOGGER.warning("Costs and savings have a gap: %s", self._accountant.failure)
 
     def choices(self) -> Choices | None:
         """What a week costs under each budget; None while too little is known.

@@ -111,9 +111,10 @@ async def test_a_fault_in_the_books_leaves_the_heating_alone(hass, house, contro
     with patch.object(accountant, "step_rows", side_effect=ZeroDivisionError):
         await house.run(31)
     assert home.standing(hass, controlling)[0] == "controlling"
-    assert [line for line in home.our_log(caplog, "WARNING") if "gap" in line] == [
-        "Costs and savings have a gap: ZeroDivisionError()"
+    assert home.our_log(caplog, "ERROR") == [
+        "Heat pump: an optional part failed, and heating goes on without it"
     ]
+    assert "ZeroDivisionError" in caplog.text
 
 
 async def test_a_past_that_may_be_our_own_is_not_taken_for_the_former_control(

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..controller import Controller
+from ..extras import Extras
 from ..results import Tick
 from ..settings import Objective, Settings
 from ..signals import Mode, Outlook, Sample, StepRecord
@@ -63,8 +64,7 @@ class Accountant:
         """`new` is False where we ran before there were books: the past may then be our own."""
         stored = stored or {}
         self.wall_clock: WallClock = float
-        # What went wrong last, for diagnostics.
-        self.failure: str | None = None
+        self.extras = Extras()
         self._books = Books(stored.get("books"))
         self._diary = Diary(stored.get("diary"))
         self._watched = (
@@ -99,17 +99,19 @@ class Accountant:
         controller: Controller,
     ) -> None:
         """Follow one minute. `outlook` is the one that this tick planned on, if it did."""
-        try:
+        with self.extras.guard():
             price = self._price_at(sample.time_s - _HALF_MINUTE_S)
             self._meter.add(sample, price, controller.learner.heat_pump)
             if outlook is not None:
                 self._after_plan(mode, tick, outlook, controller)
-        # A fault in the bookkeeping must never cost a house its heating.
-        except Exception as error:
-            self.failure = repr(error)
         self._outlook = outlook or self._outlook
         driven = tick.command is not None and sample.heat_pump_ok
         self._modes = [*self._modes[-30:], (mode is Mode.SHADOW, mode is Mode.ACTIVE, driven)]
+
+    @property
+    def failure(self) -> str | None:
+        """What went wrong last under its guard, which it may share with other optional parts."""
+        return self.extras.last_failure
 
     @property
     def total(self) -> Period:
