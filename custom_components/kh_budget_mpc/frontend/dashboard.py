@@ -127,7 +127,7 @@ def _view(hass: HomeAssistant, config: Config, words: dict[str, str]) -> dict[st
                 }
             )
     columns = (
-        [card("controls"), *thermostats],
+        [card("controls"), *thermostats, *_hot_water(hass, config)],
         [card("plan", show_readiness=False), card("budget", show_readiness=False)],
         [card("money")],
     )
@@ -138,3 +138,16 @@ def _view(hass: HomeAssistant, config: Config, words: dict[str, str]) -> dict[st
         "max_columns": len(columns),
         "sections": [{"type": "grid", "cards": [c | wide for c in cards]} for cards in columns],
     }
+
+
+def _hot_water(hass: HomeAssistant, config: Config) -> list[dict[str, Any]]:
+    """A tile for the water heater, where hot water is planned."""
+    entity_id = own_entity_id(hass, Platform.WATER_HEATER, config.entry_id, "hot_water")
+    tile = {
+        "type": "tile",
+        "entity": entity_id,
+        "name": {"type": "entity"},
+        "state_content": ["current_temperature", "reason"],
+        "features": [{"type": "water-heater-operation-modes"}],
+    }
+    return [tile] if entity_id else []

@@ -22,6 +22,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ..const import DOMAIN
 from ..control.planning.qp import SolveError
 from ..coordinator import KhBudgetConfigEntry, RuntimeData
+from ..sources.home.config import HomeConfig
 from ..sources.prices import PriceConfig
 from ..sources.weather import WeatherConfig
 from . import money_payload, payload
@@ -174,7 +175,7 @@ class _Subscription:
             if self._request["money"] and data.money:
                 priced = PriceConfig.from_options(config.options).enabled
                 event["money"] = money_payload.money(data.money, priced=priced) | {
-                    "own_power": bool(data.outlook and data.outlook.cheap_kw is not None)
+                    "own_power": HomeConfig.from_options(config.options).enabled
                 }
         self._send(event)
 

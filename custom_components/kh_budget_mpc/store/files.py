@@ -65,7 +65,7 @@ class _MigratingStore(Store[dict[str, Any]]):
 
 
 class SafeStore:
-    """The file `.storage/kh_budget_mpc.<entry id>.<name>`, which can do without `optional` parts."""
+    """The file `.storage/kh_budget_mpc.<entry id>.<name>`, and its `optional` parts."""
 
     def __init__(
         self, hass: HomeAssistant, entry_id: str, name: str, optional: Sequence[str] = ()

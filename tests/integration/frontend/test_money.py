@@ -132,6 +132,30 @@ async def test_a_past_that_may_be_our_own_is_not_taken_for_the_former_control(
         assert answer.items() <= (await client.receive_json()).items()
 
 
+@pytest.mark.parametrize("panels", [False, True])
+async def test_a_home_with_panels_is_told_that_all_is_at_the_import_price(
+    hass, house, entry, subscribe, panels
+):
+    hass.config_entries.async_update_entry(
+        entry, options=entry.options | {"use_home_energy": panels}
+    )
+    await home.start_again(hass, entry)
+    assert (await events(await subscribe(money=True)))[-1]["money"]["own_power"] is panels
+
+
+async def test_the_dashboard_has_the_water_heater(hass, house, entry, subscribe):
+    assert await async_setup_component(hass, "lovelace", {})
+    hass.config_entries.async_update_entry(
+        entry, options=entry.options | {"tank_entity": "water_heater.tank"}
+    )
+    await home.start_again(hass, entry)
+    client = await subscribe()
+    await events(client)
+    await client.send_json_auto_id({"type": "lovelace/config", "url_path": "kh-budget-mpc"})
+    tile = (await client.receive_json())["result"]["views"][0]["sections"][0]["cards"][-1]
+    assert tile["entity"] == "water_heater.heat_pump_hot_water"
+
+
 async def test_the_dashboard_comes_and_goes_with_the_controllers(hass, house, entry, subscribe):
     assert await async_setup_component(hass, "lovelace", {})
     await home.start_again(hass, entry)

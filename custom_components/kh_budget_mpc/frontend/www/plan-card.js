@@ -41,7 +41,7 @@ export class PlanCard extends Card {
     const notes = statusNotes(summary, locale);
     const wish = thermostatNote(summary, locale);
     if (wish) notes.push(wish);
-    const { activity, waiting } = summary;
+    const { activity, waiting, heat_source = "meter" } = summary;
     if ((activity === "hot_water" || activity === "defrost") && waiting?.reason !== activity) {
       notes.push(locale.text(activity));
     }
@@ -51,6 +51,7 @@ export class PlanCard extends Card {
       const time = timeAfter(future.start_s, (run.start_s - future.start_s) / STEP_S, locale);
       notes.push(locale.text("next_hot_water", { degrees, time }));
     }
+    if (heat_source !== "meter") notes.push(locale.text(`heat_from_${heat_source}`));
     const planned = headline(summary, future?.plan, locale);
     return {
       headline: statusHeadline(summary, locale) ?? inMode(summary, planned, locale),

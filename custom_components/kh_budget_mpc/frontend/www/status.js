@@ -43,12 +43,11 @@ export function statusHeadline(summary, locale) {
 
 /** @type {(summary: Summary, locale: Locale) => string[]} */
 export function statusNotes(summary, locale) {
-  const { mode, status, heat_source = "meter" } = summary;
+  const { mode, status } = summary;
   const planning = status === "controlling" || status === "degraded";
   return [
     planning && mode === "shadow" && locale.text("shadow"),
     status === "degraded" && locale.text("degraded", { reason: reasonText(summary, locale) }),
-    heat_source !== "meter" && locale.text(`heat_from_${heat_source}`),
   ].flatMap((note) => note || []);
 }
 
