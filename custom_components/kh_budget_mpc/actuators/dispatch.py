@@ -41,7 +41,8 @@ class Dispatch:
             ),
         )
         tank = TankConfig.from_options(config.options)
-        self.tank = Tank(hass, entry, tank, profile_of(config.options)) if tank else None
+        profile, count = profile_of(config.options), self.pump.write_count
+        self.tank = Tank(hass, entry, tank, profile, count) if tank else None
         self._waiting: tuple[Command | None, float] | None = None
         self._task: asyncio.Task[None] | None = None
         self._stopped = False

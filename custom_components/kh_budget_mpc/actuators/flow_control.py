@@ -8,6 +8,7 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
+from ..control.settings import Lever
 from ..control.units import DAY_S
 from ..health.problems import Problem
 from .config import HeatPumpConfig
@@ -18,6 +19,7 @@ from .offset import Offset
 from .restore_record import Role, lever_role
 from .setpoint import Setpoint
 from .timing import JITTER_S, MINUTE_S
+from .write_count import Write, WriteCount
 
 # A day's writes at one a minute.
 _REMEMBERED = 1440
@@ -27,7 +29,14 @@ _SETTLING_S = 5 * MINUTE_S
 class FlowControl:
     """The controller keeps the write budget. This stands behind it, and spaces retries."""
 
-    def __init__(self, hass: HomeAssistant, config: HeatPumpConfig, hand_back: HandBack) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        config: HeatPumpConfig,
+        hand_back: HandBack,
+        count: WriteCount | None = None,
+    ) -> None:
+        self._count = count or WriteCount(hass, "", config)
         timing = (config.profile.confirm_s, config.profile.failure_pause_s)
         self._role = lever_role(config)
         kind = Offset if self._role is Role.OFFSET else Setpoint
@@ -107,6 +116,12 @@ class FlowControl:
         """Whether the setpoint does not hold, on a unit that was in flow mode before us."""
         return self._setpoint.fault is not None and self._was_in_flow_mode
 
+    @property
+    def can_afford_take_over(self) -> bool:
+        """Flow mode takes two writes at once. A curve lever can stay where it is."""
+        affordable = self._count.moves_left >= 1 and self._count.all_left >= 2
+        return affordable or self._config.lever is not Lever.FLOW
+
     def writes_today(self, now_s: float) -> int:
         """The setpoint writes of the last 24 hours, keep-alives and hand-backs aside."""
         return sum(now_s - time_s < DAY_S for time_s, _ in self._writes)
@@ -115,6 +130,8 @@ class FlowControl:
         """Take the next step towards flow mode at this setpoint."""
         option = self.flow_option
         if self._mode and option and await self._async_mode_is_due(option, urgent, now_s):
+            if not urgent:
+                await self._count.async_note(Write.OTHER)
             await self._mode.async_write(option, now_s)
         self._was_in_flow_mode = self.found_at_fixed_flow
         value_c = self.setpoint.allowed_c(setpoint_c)
@@ -130,6 +147,9 @@ class FlowControl:
             self._written_c = value_c
         elif self._may_write(value_c, urgent, now_s):
             self._writes.append((now_s, not urgent and self._written_c not in (None, value_c)))
+            if not urgent:
+                retry = value_c == self._written_c
+                await self._count.async_note(Write.OTHER if retry else Write.MOVE)
             self._written_c = value_c
             self._hand_back.note_write(self.setpoint, value_c)
             await self._setpoint.async_write(value_c, now_s)
@@ -179,6 +199,10 @@ class FlowControl:
         if self._setpoint.awaiting(now_s):
             return False
         # Flow mode must not run on whatever value the unit last had in it.
+        if self._written_c is None and self._config.lever is Lever.FLOW:
+            return True
+        if value_c != self._written_c and self._count.moves_left < 1:
+            return False
         if self._written_c is None:
             return True
         if now_s - self._held_s < _SETTLING_S + JITTER_S:

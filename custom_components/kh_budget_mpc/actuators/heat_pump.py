@@ -28,6 +28,7 @@ from .restore_record import Role
 from .stops import Means, Stops
 from .timing import HOUR_S, MINUTE_S, Pause, Spell, Stopwatch
 from .valves import Valves
+from .write_count import WriteCount
 
 # A bridge that reboots is back within this time, and is no reason to change modes.
 OUTAGE_GRACE_S = 5 * MINUTE_S
@@ -64,7 +65,8 @@ class HeatPump:
         self._now_s = Stopwatch()
         self._bridge = Bridge(hass, config)
         self._hand_back = HandBack(hass, entry_id, config, self._bridge)
-        self._flow = FlowControl(hass, config, self._hand_back)
+        self.write_count = WriteCount(hass, entry_id, config)
+        self._flow = FlowControl(hass, config, self._hand_back, self.write_count)
         self._stops = Stops(hass, config, self._bridge, self._hand_back, self._flow)
         self._valves = Valves(hass, config)
         self._outage = Spell()
@@ -84,6 +86,7 @@ class HeatPump:
     async def async_start(self) -> None:
         """Load the restore record, and after a crash give back what it names."""
         await self._hand_back.async_load()
+        await self.write_count.async_load()
 
     async def async_stop(self) -> None:
         """Give the heat pump back. What cannot be done now goes on in the background."""
@@ -188,6 +191,8 @@ class HeatPump:
             found.append(
                 Problem("heat_pump_unavailable", "", placeholders, True, OUTAGE_PATIENCE_S)
             )
+        if self._out_of_writes:
+            found.append(Problem("writes_used_up"))
         if self._stuck_flag:
             found.append(Problem(f"{self._stuck_flag}_flag_stuck"))
         return tuple(problem for problem in found if problem)
@@ -220,6 +225,10 @@ class HeatPump:
     @property
     def _taken_over(self) -> bool:
         return self._active and any(rival.takes_over for rival in self._bridge.rivals.values())
+
+    @property
+    def _out_of_writes(self) -> bool:
+        return self._active and not self.in_control and not self._flow.can_afford_take_over
 
     def _rival_problems(self) -> list[Problem]:
         """In shadow mode the bridge's own controllers are welcome to the heat pump."""
@@ -269,6 +278,7 @@ class HeatPump:
             or any(keeper.pause.active(now_s) for keeper in self._flow.keepers)
             or self._stops.prohibit.stuck(now_s)
             or self._taken_over
+            or self._out_of_writes
             or self._hand_back.cannot_store
             or self._flow.misfit
         )

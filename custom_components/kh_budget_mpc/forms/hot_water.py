@@ -8,6 +8,7 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
+from ..actuators import HeatPumpConfig
 from ..actuators.tank import config as tank
 from ..comfort import hot_water as wishes
 from ..profiles import keys
@@ -56,6 +57,10 @@ async def _check(draft: Draft) -> Errors:
     errors: Errors = {}
     if error := _target_error(draft.hass, draft, config.target_entity):
         errors[entities.CONF_TANK] = error
+    elif not HeatPumpConfig.from_options(
+        draft.options, supply_min_c=0, supply_max_c=0
+    ).has_writes_for_tank:
+        errors[entities.CONF_TANK] = "too_few_writes_for_tank"
     state = draft.hass.states.get(config.target_entity)
     if not config.probe_entity and state and "current_temperature" not in state.attributes:
         unavailable = state.state == "unavailable" and state.domain in ("water_heater", "climate")

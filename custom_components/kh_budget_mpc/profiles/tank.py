@@ -75,7 +75,7 @@ _BY_PROFILE: Mapping[str, Mapping[str, tuple[Match, ...]]] = {
             Match(domain="binary_sensor", unique_id="-(immersion_heater|booster_heater1)_status$"),
         ),
     },
-    # Their tanks' targets count against the same few writes, which the tank's plan does not know.
+    # A tank takes half of their few writes from the rooms, so the household has to choose it.
     **{key: {} for key in ("nibe", "vicare", "mypyllant", "heishamon", "luxtronik")},
 }
 

@@ -166,3 +166,16 @@ def test_too_few_writes_are_named_only_while_the_budget_is_overspent():
 def test_flags_that_cannot_work_are_refused(flags, message):
     with pytest.raises(InputError, match=message):
         RunOptions(**flags)
+
+
+def test_restarts_earn_the_plan_no_writes():
+    home, moves_made = Home(lever="offset", max_writes=4), 0
+    home.site.building.air_c -= 2
+    for _ in range(7):
+        writes = home.loop.writes
+        home.run(2)
+        moves_made += home.loop.writes - writes
+        home.controls.apply(None)
+        restarted = Supervisor(home.settings, json.loads(json.dumps(home.supervisor.to_dict())))
+        home.supervisor = home.loop._supervisor = restarted
+    assert 2 <= moves_made <= 4

@@ -25,6 +25,7 @@ from ...profiles.tank import FORCED_MODES
 from ..keeper import Keeper
 from ..knobs import Knob
 from ..timing import JITTER_S, MINUTE_S, Stopwatch
+from ..write_count import Write, WriteCount
 from .config import TankConfig
 from .knobs import ForcedMode, Target, starter
 from .loan import YIELD_S, TankLoan
@@ -36,15 +37,23 @@ _CALL_AGAIN_S = 10 * MINUTE_S
 _UNFORCED_S = 7 * DAY_S
 # One other writer a day is a legionella automation or a person. More is a rival.
 _YIELDS_A_DAY = 3
+# A run is begun only with this many writes left: its target, its start, and the resting target.
+_RUN_WRITES = 3
 
 
 class Tank:
     """Takes a command each minute, or None to leave the tank to the unit."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: ConfigEntry, config: TankConfig, profile: Profile
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        config: TankConfig,
+        profile: Profile,
+        count: WriteCount | None = None,
     ) -> None:
         self.config = config
+        self._count = count
         self._hass = hass
         self._entry = entry
         self._now_s = Stopwatch()
@@ -62,7 +71,7 @@ class Tank:
         self._called_s = self._wanted_s = self._heater_s = -inf
         self._theirs_c: float | None = None
         self._yields_s: deque[float] = deque([-inf], maxlen=_YIELDS_A_DAY)
-        self._holding = self._on_tank = self._unstored = self._stopped = False
+        self._holding = self._in_run = self._on_tank = self._unstored = self._stopped = False
         self._task: asyncio.Task[None] | None = None
 
     async def async_start(self) -> None:
@@ -102,6 +111,8 @@ class Tank:
         if heater_on and self._on_tank and self._force is not None and self._called is self._force:
             self._heater_s = now_s
         paused = self._keeper.pause.active(now_s) or now_s - self._yields_s[-1] < YIELD_S
+        # To take the tank over is one more write, and is worth it only if a run can follow.
+        paused |= not self._holding and self._writes_left <= _RUN_WRITES
         return TankReading(
             probe_c=self._probe.read(get_state, now_s),
             target_c=nan if target_c is None else target_c,
@@ -128,6 +139,7 @@ class Tank:
             )
             if command is None or other or self._stopped:
                 self._holding, self._called, self._wanted_s = False, None, -inf
+                self._in_run = False
                 self._keeper.let_go()
                 await self._loan.async_give_back()
             elif self._target.value is not None:
@@ -141,6 +153,8 @@ class Tank:
         )
         if self._keeper.fault or rivalled:
             yield Problem("tank_target_not_kept", "", placeholders)
+        if self._count and not self._count.has_tank_share:
+            yield Problem("too_few_writes_for_tank")
         if self._unstored:
             yield Problem("restore_record_not_stored", "tank", is_error=True)
         if self._loan.overdue:
@@ -151,6 +165,10 @@ class Tank:
         """Its state, as JSON values."""
         record = self._loan.record
         return self._keeper.diagnostics(self._now_s()) | {"record": record and record.to_dict()}
+
+    @property
+    def _writes_left(self) -> float:
+        return self._count.tank_left if self._count else inf
 
     @property
     def _is_off(self) -> bool:
@@ -183,9 +201,13 @@ class Tank:
         if self._on_tank and value_c < shown_c and not loan.is_ours(target, shown_c):
             return  # Not our run, and perhaps one against legionella: it goes to its own target.
         loan.use()
+        begins, self._in_run = command.ours and not self._in_run, command.ours
+        if begins and self._writes_left < _RUN_WRITES:
+            self._holding = False
+            return
         if self._keeper.needs(value_c):
             self._unstored = not await loan.async_note_target(target, value_c)
-            if self._unstored:
+            if self._unstored or not await self._async_spend_write():
                 return
             await self._keeper.async_write(value_c, now_s)
         self._holding = True
@@ -204,9 +226,21 @@ class Tank:
         if knob is None or knob.value is not False or self._on_tank:
             return
         await self._async_withdraw()
-        if await self._loan.async_note_starter(self._target, knob):
+        if (
+            await self._loan.async_note_starter(self._target, knob)
+            and await self._async_spend_write()
+        ):
             self._called, self._called_s = knob, now_s
             await knob.async_set(True)
+
+    async def _async_spend_write(self) -> bool:
+        """With none left we let go, and the next reading has the tank handed back."""
+        if self._writes_left < 1:
+            self._holding = False
+            return False
+        if self._count is not None:
+            await self._count.async_note(Write.TANK)
+        return True
 
     async def _async_withdraw(self) -> None:
         """The units switch these off when a run ends, but not when none has begun."""
@@ -214,6 +248,8 @@ class Tank:
         if record is None or record.starter_id is None:
             return
         knob = self._called or starter(self._hass, record.starter_id)
-        if knob.value is not True or await knob.async_set(False):
+        if knob.value is not True or (
+            await self._async_spend_write() and await knob.async_set(False)
+        ):
             self._called = None
             await self._loan.async_note_starter(self._target, None)
