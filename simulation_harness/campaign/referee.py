@@ -16,6 +16,9 @@ from .warmth import WarmthRule
 
 # A hand-back that the heat pump rejected is retried at least every quarter of an hour.
 _RELEASE_WITHIN_MIN = 17
+# On MELCloud with a tank: the rooms' writes a day, and the total that leaves no two to take over.
+_CLOUD_MOVES, _CLOUD_WRITES = 14, 23
+_DAY_S = 86400
 
 
 class Referee(logging.Handler):
@@ -60,6 +63,15 @@ class Referee(logging.Handler):
         home = self._home
         working = home.bridge.online and not home.ftc.rejects and not home.devices.errors
         return working and bool(home.devices.entities)
+
+    @property
+    def waits_for_writes(self) -> bool:
+        """Whether it says that the day's writes are used up, and the calls made bear that out."""
+        home = self._home
+        if home.profile != "melcloud" or "writes_used_up" not in home.issues:
+            return False
+        keys = [key for time_s, key, _ in home.devices.calls if home.site.time_s - time_s < _DAY_S]
+        return keys.count("setpoint_entity") >= _CLOUD_MOVES or len(keys) >= _CLOUD_WRITES
 
     def minute(self) -> None:
         """The checks that hold at all times."""
@@ -113,6 +125,7 @@ class Referee(logging.Handler):
             "exceptions": self.counts["exceptions"],
             "most_steps_lost": self.most_steps_lost,
             "longest_recovery_min": self.longest_recovery_min,
+            "waited_for_writes_min": self.counts["waited_for_writes"],
             "coldest_c": round(self.coldest_c, 2),
             "deepest_shortfall_k": round(self.warmth.deepest_k, 2),
             **self.tank.summary(),

@@ -156,14 +156,18 @@ def _play(scene: Scene, chosen: Sequence[Fault]) -> None:
 def _resume(scene: Scene) -> bool:
     """Do nothing, until the integration has been in control for a while."""
     home, referee = scene.home, scene.referee
-    steady_min = steps = 0
-    for minute in range(RESUME_WITHIN_MIN + _STEADY_MIN):
+    steady_min = steps = minute = 0
+    while minute < RESUME_WITHIN_MIN + _STEADY_MIN:
         _minute(scene)
+        if referee.waits_for_writes:
+            referee.counts["waited_for_writes"] += 1
+        else:
+            minute += 1
         steady_min = steady_min + 1 if _in_control(home) else 0
         if steady_min == 1:
             steps = referee.steps
         if steady_min == _STEADY_MIN:
-            recovery_min = minute + 1 - _STEADY_MIN
+            recovery_min = minute - _STEADY_MIN
             referee.longest_recovery_min = max(referee.longest_recovery_min, recovery_min)
             if referee.steps == steps:
                 referee.violation("the account stood still")
