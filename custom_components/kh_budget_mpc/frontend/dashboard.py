@@ -148,6 +148,6 @@ def _hot_water(hass: HomeAssistant, config: Config) -> list[dict[str, Any]]:
         "entity": entity_id,
         "name": {"type": "entity"},
         "state_content": ["current_temperature", "reason"],
-        "features": [{"type": "water-heater-operation-modes"}],
+        "features": [{"type": "water-heater-operation-modes", "style": "dropdown"}],
     }
     return [tile] if entity_id else []

@@ -155,6 +155,9 @@ function figures(period, { priced }, locale) {
     ["electricity", period.electricity_kwh, 1, "kWh"],
     ["cop", period.cop, 1, undefined],
     ["mean_price", period.price_per_kwh, 3, locale.priceUnit],
+    // The figures above are of space heating alone.
+    ["tank", (priced && period.hot_water_cost) || null, 2, locale.currency],
+    ["tank", (!priced && period.hot_water_kwh) || null, 1, "kWh"],
   ]).flatMap(([key, value, digits, unit]) =>
     value === null
       ? []
