@@ -244,3 +244,17 @@ def test_credit_counts_only_as_far_as_the_week_has_room_for_it():
     assert within.steady_kh > 1
     assert over.balance_kh > 3
     assert over.steady_kh == over.spendable_kh == 0
+
+
+def test_a_week_that_is_over_its_budget_counts_until_it_has_ended():
+    account = Account()
+    account.balance_kh = account.usual_kh = 6.0
+    account.foreseen_kh = 1.0
+    account.book(3.0, ALPHA_KH)
+    credit_kh = []
+    for _ in range(7 * 96):
+        account.book(ALPHA_KH, ALPHA_KH)
+        credit_kh.append(account.spendable_kh)
+
+    assert not any(credit_kh[:-1])
+    assert credit_kh[-1] > 1

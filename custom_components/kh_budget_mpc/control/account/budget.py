@@ -103,7 +103,7 @@ class Account:
 
     @property
     def spendable_kh(self) -> float:
-        """The trend, as far as the week that ends a day from now has room for it.
+        """The trend, as far as the weeks that end within a day have room for it.
 
         A full credit and then a debt would otherwise all be spent within the same seven days.
         """
@@ -112,8 +112,11 @@ class Account:
     @property
     def _week_left_kh(self) -> float:
         """Never below zero: the cap on debt, not the week, says how much is to be made up."""
-        recent = self._week[STEPS_PER_DAY - WEEK_STEPS :]
-        left_kh = float(np.nansum(recent[:, _ALPHA] - recent[:, _SPENT])) + self.foreseen_kh
+        # Row i is what has been earned in the week that ends i steps from now.
+        earned_kh = np.nancumsum((self._week[:, _ALPHA] - self._week[:, _SPENT])[::-1])[::-1]
+        ending_kh = earned_kh[: max(len(earned_kh) - WEEK_STEPS + STEPS_PER_DAY, 1)]
+        # What a plan hopes to earn is not counted on: in dull weather it hopes so every day.
+        left_kh = float(ending_kh.min(initial=inf)) + min(self.foreseen_kh, 0.0)
         over_kh = max(_WEEK_SHARE * float(np.nansum(self._week[:, _ALPHA])), _LEAST_WEEK_KH)
         return max(left_kh + over_kh, 0.0)
 
