@@ -13,6 +13,7 @@ from typing import Any
 import psutil  # type: ignore[import-untyped]
 from homeassistant.helpers.recorder import get_instance
 
+from custom_components.kh_budget_mpc.control.units import DAY_MIN
 from simulation_harness.errors import RunError
 from simulation_harness.hub.config_dir import DOMAIN
 from simulation_harness.hub.hub import Hub
@@ -20,8 +21,6 @@ from simulation_harness.progress import say
 
 from .loop_watch import LoopWatch
 from .remote_house import RemoteHouse
-
-_DAY_MIN = 1440
 
 
 def _memory_mb() -> float:
@@ -36,7 +35,7 @@ def _stored_kb(hub: Hub) -> float:
 
 async def _record_history(hub: Hub, house: RemoteHouse, job: dict[str, Any]) -> None:
     await hub.add_devices(house.devices())
-    await hub.record_past(house.step, job["house"]["history_days"] * _DAY_MIN)
+    await hub.record_past(house.step, job["house"]["history_days"] * DAY_MIN)
 
 
 async def _install(hub: Hub, house: RemoteHouse) -> None:
@@ -73,7 +72,7 @@ async def with_us(hub: Hub, job: dict[str, Any]) -> dict[str, Any]:
         await _record_history(hub, house, job)
         await _install(hub, house)
         with running.watching(asyncio.current_task()), _timing_state_changes(hub, running):
-            await hub.live(house.step, job["days"] * _DAY_MIN)
+            await hub.live(house.step, job["days"] * DAY_MIN)
         result = {"memory_mb": _memory_mb(), "state": hub.text("state")}
         with starting.watching(asyncio.current_task()):
             reload = hub.hass.config_entries.async_reload(hub.entry.entry_id)
@@ -99,7 +98,7 @@ async def grow_old(hub: Hub, job: dict[str, Any]) -> dict[str, Any]:
         # Its statistics would go on filling SQLite's page caches, by 14 MB a month up to their cap.
         get_instance(hub.hass)._async_stop_listeners()
         for day in sorted({max(1, round(job["days"] * part / 12)) for part in range(1, 13)}):
-            await hub.live(house.step, (day - lived_days) * _DAY_MIN)
+            await hub.live(house.step, (day - lived_days) * DAY_MIN)
             lived_days = day
             rows.append(
                 {

@@ -7,7 +7,7 @@ from typing import Any
 
 from homeassistant.setup import async_setup_component
 
-from custom_components.kh_budget_mpc.control.units import DAY_S
+from custom_components.kh_budget_mpc.control.units import DAY_MIN
 
 from ..episodes.options import RunOptions
 from ..errors import RunError
@@ -18,7 +18,6 @@ from ..progress import say
 from .plant import Plant
 from .wiring import CaseWiring
 
-DAY_MIN = DAY_S // 60
 SCHEDULE_ENTITY = "schedule.occupied"
 
 

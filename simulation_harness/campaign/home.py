@@ -18,6 +18,7 @@ from homeassistant.helpers.recorder import get_instance
 from homeassistant.runner import create_event_loop
 from homeassistant.setup import async_setup_component
 
+from custom_components.kh_budget_mpc.control.units import DAY_S
 from simulation_harness.devices import BRIDGES
 from simulation_harness.devices.curve_unit import CurveUnit
 from simulation_harness.devices.ftc import Ftc, ZoneMode
@@ -44,7 +45,6 @@ _HISTORY_DAYS = 7
 # The calendar is laid so that the clocks change a few hours in: forward or back, by the seed.
 _TIME_ZONE = "Europe/Brussels"
 _CLOCK_CHANGES = (datetime(2027, 3, 28, 1, tzinfo=UTC), datetime(2027, 10, 31, 1, tzinfo=UTC))
-_DAY_S = 86400
 
 
 class Home:
@@ -62,7 +62,7 @@ class Home:
             load_climate("brussels", None),
             start_day=first_day - _HISTORY_DAYS,
             seed=seed,
-            epoch_s=midnight_s - first_day * _DAY_S,
+            epoch_s=midnight_s - first_day * DAY_S,
         )
         self.site.heat_pump.hot_water = HotWaterSystem("M", seed)
         self.ftc = Ftc(self.site)

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from custom_components.kh_budget_mpc.control.units import DAY_S
 from simulation_harness.devices.curve_unit import CurveUnit
-
-_DAY_S = 86400
 
 
 class LeverRules:
@@ -57,7 +56,7 @@ class LeverRules:
 
     def _moves_in_day_to(self, end_s: float) -> int:
         """A hand-back is never held back, so a write of a value at rest does not count."""
-        writes = self._unit.ftc.written(self._unit.setting, end_s - _DAY_S + 60)
+        writes = self._unit.ftc.written(self._unit.setting, end_s - DAY_S + 60)
         moves = sum(write.time_s <= end_s and write.value not in self.at_rest for write in writes)
         self._most_moves = max(self._most_moves, moves)
         return moves

@@ -7,6 +7,7 @@ from collections import Counter
 from math import inf
 from typing import Any
 
+from custom_components.kh_budget_mpc.control.units import DAY_S
 from simulation_harness.devices.ftc import ZoneMode
 
 from .home import SUPPLY_LIMITS_C, Home
@@ -18,7 +19,6 @@ from .warmth import WarmthRule
 _RELEASE_WITHIN_MIN = 17
 # On MELCloud with a tank: the rooms' writes a day, and the total that leaves no two to take over.
 _CLOUD_MOVES, _CLOUD_WRITES = 14, 23
-_DAY_S = 86400
 
 
 class Referee(logging.Handler):
@@ -70,7 +70,7 @@ class Referee(logging.Handler):
         home = self._home
         if home.profile != "melcloud" or "writes_used_up" not in home.issues:
             return False
-        keys = [key for time_s, key, _ in home.devices.calls if home.site.time_s - time_s < _DAY_S]
+        keys = [key for time_s, key, _ in home.devices.calls if home.site.time_s - time_s < DAY_S]
         return keys.count("setpoint_entity") >= _CLOUD_MOVES or len(keys) >= _CLOUD_WRITES
 
     def minute(self) -> None:

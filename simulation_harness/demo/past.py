@@ -10,8 +10,8 @@ from homeassistant.auth.const import GROUP_ID_ADMIN
 from homeassistant.auth.providers.homeassistant import async_get_provider
 from homeassistant.core import HomeAssistant
 
+from custom_components.kh_budget_mpc.control.units import DAY_MIN
 from simulation_harness.ecodan.site import Site
-from simulation_harness.ecodan.surroundings import DAY_MIN
 from simulation_harness.ecodan.wiring import SiteWiring
 from simulation_harness.episodes.options import RunOptions
 from simulation_harness.hub.answers import planning_answers

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
+from custom_components.kh_budget_mpc.control.units import MINUTE_S
 from simulation_harness.errors import InputError
 
 from .house import House
 
-MINUTE_S = 60
 J_PER_KWH = 3.6e6
 _MAX_SUBSTEPS = 120
 _GROUND_C = 10.0

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from custom_components.kh_budget_mpc.control.signals import Mode
-from custom_components.kh_budget_mpc.control.units import STEPS_PER_DAY
+from custom_components.kh_budget_mpc.control.units import DAY_MIN, STEPS_PER_DAY
 from simulation_harness.episodes.episode import EpisodeResult
 from simulation_harness.episodes.options import RunOptions
 from simulation_harness.errors import RunError
@@ -18,7 +18,6 @@ from .baselines import plain_thermostat, weather_compensation
 from .scenario import controller_settings, settled_site
 from .scoring import Scorer, Stance
 from .site import Site
-from .surroundings import DAY_MIN
 from .tuned_curve import CurveSearch
 
 

@@ -6,10 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.units import DAY_S, Array
+from custom_components.kh_budget_mpc.control.units import DAY_MIN, DAY_S, Array
 from simulation_harness.outside.climate import Climate
 
-DAY_MIN = 1440
 # 3,500 kWh a year, with a morning and an evening peak.
 _MEAN_LOAD_KW = 0.4
 _LOAD_BY_HOUR = np.repeat([0.5, 1.1, 0.9, 1.1, 0.9, 1.8, 0.9], [6, 3, 3, 2, 3, 5, 2])

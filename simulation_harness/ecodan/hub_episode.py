@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from custom_components.kh_budget_mpc.control.units import STEP_S
+from custom_components.kh_budget_mpc.control.units import DAY_MIN, STEP_S
 from simulation_harness.episodes.episode import EpisodeResult
 from simulation_harness.episodes.options import RunOptions
 from simulation_harness.hub.answers import planning_answers, spot_market
@@ -17,7 +17,6 @@ from .lever_wiring import LeverWiring
 from .scenario import lowest_flow, settled_site
 from .scoring import Scorer, Stance
 from .site import Site
-from .surroundings import DAY_MIN
 from .wiring import SiteWiring
 
 

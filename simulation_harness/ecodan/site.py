@@ -11,16 +11,22 @@ import numpy as np
 
 from custom_components.kh_budget_mpc.control.hot_water.values import TankReading
 from custom_components.kh_budget_mpc.control.signals import Activity, Sample
-from custom_components.kh_budget_mpc.control.units import DAY_S, STEPS_PER_DAY, Array
+from custom_components.kh_budget_mpc.control.units import (
+    DAY_MIN,
+    DAY_S,
+    MINUTE_S,
+    STEPS_PER_DAY,
+    Array,
+)
 from simulation_harness.outside.climate import Climate
 from simulation_harness.outside.forecast_error import DISTURBANCES
 
-from .building import MINUTE_S, Building, steady_supply_c
+from .building import Building, steady_supply_c
 from .heat_pump import Curve, FlowMode, HeatPump, Operation
 from .home_energy import Home
 from .house import House
 from .sensors import Sensors
-from .surroundings import DAY_MIN, Surroundings
+from .surroundings import Surroundings
 from .tank import HotWaterSystem
 from .weather_service import WeatherService
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.units import DAY_S, Array
+from custom_components.kh_budget_mpc.control.units import DAY_MIN, DAY_S, Array
 from simulation_harness.outside.climate import Climate
 
 from .house import House
 
-DAY_MIN = 1440
 _CACHED_DAYS = 60
 # The share of the windows that faces south, east and west.
 _FACADES = ((0.0, 0.6), (-90.0, 0.2), (90.0, 0.2))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-DAY_MIN = 1440
+from custom_components.kh_budget_mpc.control.units import DAY_MIN
+
 _BASIN_KWH = 0.105
 _BASINS = (
     "07:00 07:30 08:30 08:45 09:00 09:30 10:30 11:30 "

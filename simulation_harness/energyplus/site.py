@@ -6,10 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.units import Array
+from custom_components.kh_budget_mpc.control.units import DAY_MIN, Array
 from simulation_harness.ecodan.sensors import Sensors
 from simulation_harness.ecodan.site import Site, installer_curve
-from simulation_harness.ecodan.surroundings import DAY_MIN, Surroundings
+from simulation_harness.ecodan.surroundings import Surroundings
 from simulation_harness.ecodan.weather_service import WeatherService
 
 from .building import EnergyPlusBuilding

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.units import Array
+from custom_components.kh_budget_mpc.control.units import HOUR_S, Array
 
 from .reader import Series
 
-_HOUR_S = 3600.0
 # A meter with coarse counts may take this long over one, even while the heating runs.
 _SLOWEST_COUNT_S = 1800.0
 # An interval this many times the usual one holds a rest or a gap.
@@ -38,7 +37,7 @@ def metered_power(meter: Series) -> Series:
     rested = intervals_s > max(_SLOWEST_COUNT_S, _UNUSUAL * usual_s)
     spreads_s = np.where(rested, usual_s, intervals_s)
     # A meter that runs backwards has been reset, and what it counted meanwhile is lost.
-    power_kw = np.where(counts_kwh < 0, np.nan, counts_kwh * _HOUR_S / spreads_s)
+    power_kw = np.where(counts_kwh < 0, np.nan, counts_kwh * HOUR_S / spreads_s)
     starts_s = np.column_stack([time_s[:-1], time_s[1:] - spreads_s]).ravel()
     values_kw = np.column_stack([np.zeros(len(power_kw)), power_kw]).ravel()
     return Series(np.append(starts_s, time_s[-1]), np.append(values_kw, 0.0))
@@ -58,6 +57,6 @@ def interval_power(rows: Series, *, stamped_at_end: bool) -> Series:
         lengths_s, starts_s = np.append(lengths_s, usual_s), rows.time_s
     # Where rows are missing, nothing is known from the end of one interval to the next.
     times_s = np.column_stack([starts_s, starts_s + lengths_s]).ravel()
-    power_kw = rows.values * _HOUR_S / lengths_s
+    power_kw = rows.values * HOUR_S / lengths_s
     values_kw = np.column_stack([power_kw, np.full(len(power_kw), np.nan)]).ravel()
     return Series(np.maximum.accumulate(times_s), values_kw)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from custom_components.kh_budget_mpc.control.measure.dataset import Dataset
-from custom_components.kh_budget_mpc.control.units import DAY_S, STEP_H, STEP_S, Array
+from custom_components.kh_budget_mpc.control.units import DAY_S, HOUR_S, STEP_H, STEP_S, Array
 from custom_components.kh_budget_mpc.sources import plausibility
 from simulation_harness.errors import InputError
 
@@ -22,7 +22,6 @@ from .reader import TEMPERATURES, FileFormat, Recording, Series
 from .screening import frozen_spans_s, without_impossible
 
 MAX_DAYS = 5 * 366
-_HOUR_S = 3600
 _LIMITS = {
     "room": plausibility.ROOM,
     "floor": plausibility.FLOOR,
@@ -89,7 +88,7 @@ def resample(recording: Recording, form: FileFormat) -> Resampled:
             steps[quantity][frozen] = np.nan
     data = Dataset(
         # With the real date and hour, the model can tell the household's weekend.
-        end_s=int(recording.start_s // _HOUR_S * _HOUR_S + edges_s[-1]),
+        end_s=int(recording.start_s // HOUR_S * HOUR_S + edges_s[-1]),
         states_c=np.column_stack([steps[name] for name in ("room", "floor") if name in steps]),
         inputs=steps["heat"][:, None],
         weather=np.column_stack([steps["outdoor"], steps["ghi"]]),
@@ -179,11 +178,11 @@ class _Signal:
         if not on_change:
             time_s, values = time_s[np.isfinite(values)], values[np.isfinite(values)]
             early_s = np.diff(time_s[time_s <= time_s[0] + 5 * DAY_S], prepend=time_s[0])
-            lasts_s = max(_HOUR_S, int(1.5 * np.quantile(early_s, 0.9)))
+            lasts_s = max(HOUR_S, int(1.5 * np.quantile(early_s, 0.9)))
         next_s = np.append(time_s[1:], np.inf)
         self._starts_s, self._values = time_s, values
         self._ends_s = np.minimum(next_s, time_s + lasts_s)
-        same_hour = next_s <= (time_s // _HOUR_S + 1) * _HOUR_S
+        same_hour = next_s <= (time_s // HOUR_S + 1) * HOUR_S
         gaps_s, rise = next_s - time_s, np.nan_to_num(np.append(np.diff(values), 0.0))
         sampled = same_hour & (not on_change)
         if on_change and smooth:

@@ -7,15 +7,14 @@ from math import isnan, nan
 
 import numpy as np
 
-from custom_components.kh_budget_mpc.control.units import Array
+from custom_components.kh_budget_mpc.control.units import MINUTE_S, Array
 from custom_components.kh_budget_mpc.sources.habits import Habits, Node
 from custom_components.kh_budget_mpc.sources.plausibility import Limits, Screen
 
 from .reader import Series
 
-_MINUTE_S = 60.0
 # The hub believes any jump that has lasted an hour, so a longer look changes nothing.
-_LONGEST_DOUBT_S = 3600.0 + 2 * _MINUTE_S
+_LONGEST_DOUBT_S = 3600.0 + 2 * MINUTE_S
 # A logger repeats a dead sensor's last value, so in a file only a change counts as a report.
 _NO_REPORT = datetime.fromtimestamp(0, UTC)
 
@@ -35,12 +34,12 @@ def without_impossible(series: Series, limits: Limits, *, on_change: bool) -> tu
             continue
         screen.check(time_s, value)
         kept.append((time_s, nan if screen.fault else value))
-        look_s = time_s + _MINUTE_S
+        look_s = time_s + MINUTE_S
         while on_change and screen.fault and look_s < min(next_s, time_s + _LONGEST_DOUBT_S):
             screen.check(look_s, value)
             if not screen.fault:
                 kept.append((look_s, value))
-            look_s += _MINUTE_S
+            look_s += MINUTE_S
         refused += screen.fault is not None
         if on_change and not screen.fault:
             screen.resume(value, next_s)

@@ -9,7 +9,7 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from ..control.settings import Lever
-from ..control.units import DAY_S
+from ..control.units import DAY_S, MINUTE_S
 from ..health.problems import Problem
 from .config import HeatPumpConfig
 from .hand_back import HandBack
@@ -18,7 +18,7 @@ from .knobs import Selector
 from .offset import Offset
 from .restore_record import Role, lever_role
 from .setpoint import Setpoint
-from .timing import JITTER_S, MINUTE_S
+from .timing import JITTER_S
 from .write_count import Write, WriteCount
 
 # A day's writes at one a minute.

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from math import inf
 
-from ..control.units import DAY_S
+from ..control.units import DAY_S, HOUR_S
 from ..profiles.scale import Scale
-from .timing import HOUR_S, Pause
+from .timing import Pause
 
 # Covers a display in whole °F, and is still less than the smallest step.
 TOLERANCE_K = 0.3

@@ -15,7 +15,7 @@ from homeassistant.helpers.event import async_track_state_change_event, async_tr
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
-from ..control.units import DAY_S
+from ..control.units import DAY_S, HOUR_S, MINUTE_S
 from ..health.problems import Problem
 from ..profiles.base import Companion
 from ..store.files import SafeStore
@@ -25,7 +25,7 @@ from .config import HeatPumpConfig
 from .knobs import Knob, Selector
 from .loans import Loan
 from .restore_record import Item, Role
-from .timing import HOUR_S, MINUTE_S, Pause, Stopwatch
+from .timing import Pause, Stopwatch
 
 # By entry id. A hand-back outlives its entry's set-up, so it cannot live in the runtime data.
 HAND_BACKS: HassKey[dict[str, HandBack]] = HassKey(f"{DOMAIN}_hand_backs")

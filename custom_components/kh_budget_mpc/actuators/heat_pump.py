@@ -14,6 +14,7 @@ from homeassistant.helpers.event import async_track_time_interval
 from ..control.results import Command
 from ..control.settings import HeatPumpSettings, Lever, OffsetRange
 from ..control.signals import Activity
+from ..control.units import HOUR_S, MINUTE_S
 from ..health.problems import Problem
 from ..profiles.base import Companion
 from ..profiles.reach import GetState
@@ -26,7 +27,7 @@ from .keeper import Keeper
 from .offset import Offset
 from .restore_record import Role
 from .stops import Means, Stops
-from .timing import HOUR_S, MINUTE_S, Pause, Spell, Stopwatch
+from .timing import Pause, Spell, Stopwatch
 from .valves import Valves
 from .write_count import WriteCount
 

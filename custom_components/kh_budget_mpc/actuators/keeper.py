@@ -7,10 +7,10 @@ from enum import StrEnum
 from math import inf
 from typing import Any, Generic, TypeVar
 
-from ..control.units import DAY_S
+from ..control.units import DAY_S, HOUR_S
 from ..health.problems import Problem
 from .knobs import Knob
-from .timing import HOUR_S, JITTER_S, Pause
+from .timing import JITTER_S, Pause
 
 T = TypeVar("T")
 

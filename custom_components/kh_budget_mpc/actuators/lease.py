@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from math import inf
 
+from ..control.units import MINUTE_S
 from ..profiles.base import Companion
 from .bridge import Bridge
 from .hand_back import HandBack
 from .restore_record import Role
-from .timing import JITTER_S, MINUTE_S, Spell
+from .timing import JITTER_S, Spell
 
 # Outlasts a restart of Home Assistant or of the network, and is nothing to a house in frost.
 LEASE_MIN = 20.0

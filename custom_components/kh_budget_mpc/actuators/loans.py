@@ -9,13 +9,13 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
-from ..control.units import DAY_S
+from ..control.units import DAY_S, HOUR_S, MINUTE_S
 from .config import HeatPumpConfig
 from .knobs import Dial, Knob, Selector, Switch
 from .offset import Offset
 from .restore_record import Item, Role
 from .setpoint import Setpoint
-from .timing import HOUR_S, JITTER_S, MINUTE_S, Spell
+from .timing import JITTER_S, Spell
 
 # A setting that could not be put back may be keeping the heat off, so retries stay this close.
 LONGEST_RETRY_S = 15 * MINUTE_S

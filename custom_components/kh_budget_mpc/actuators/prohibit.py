@@ -7,7 +7,7 @@ from math import inf
 from homeassistant.core import HomeAssistant
 
 from ..control.signals import Activity
-from ..control.units import DAY_S
+from ..control.units import DAY_S, HOUR_S, MINUTE_S
 from ..health.problems import Problem
 from ..profiles.base import Companion
 from .bridge import Bridge
@@ -16,7 +16,7 @@ from .hand_back import HandBack
 from .keeper import Keeper
 from .knobs import Switch
 from .restore_record import Role
-from .timing import HOUR_S, JITTER_S, MINUTE_S, Pause, Spell
+from .timing import JITTER_S, Pause, Spell
 
 # Less than any compressor's minimum, and more than the error of a heat meter at rest.
 RUNNING_KW = 0.8

@@ -6,7 +6,7 @@ from collections import deque
 from math import floor, inf
 
 from ..control.signals import Activity
-from ..control.units import DAY_S
+from ..control.units import DAY_S, HOUR_S
 from ..health.problems import Problem
 from ..profiles.base import Companion
 from ..profiles.scale import as_number
@@ -17,7 +17,7 @@ from .hand_back import HandBack
 from .keeper import Keeper
 from .prohibit import RUNNING_KW, STOP_WITHIN_S
 from .restore_record import Role
-from .timing import HOUR_S, Pause, Spell
+from .timing import Pause, Spell
 
 # The target lies this far below the thermostat's own reading. One in a warm corner reads high, and
 # would never reach a fixed survival target however cold the rest of the house became.

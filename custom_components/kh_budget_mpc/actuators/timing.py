@@ -6,8 +6,8 @@ from math import inf
 
 from homeassistant.util import dt as dt_util
 
-MINUTE_S = 60.0
-HOUR_S = 3600.0
+from ..control.units import HOUR_S
+
 # Ticks come once a minute, but not on the second.
 JITTER_S = 20.0
 # After failed writes we wait ever longer, but still try a few times a day.

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from homeassistant.core import HomeAssistant
 
+from ..control.units import MINUTE_S
 from ..health.problems import Problem
 from .config import HeatPumpConfig
 from .keeper import Keeper
 from .knobs import Switch
-from .timing import MINUTE_S
 
 # Some valves report only when they have arrived.
 CONFIRM_S = 4 * MINUTE_S

@@ -7,6 +7,7 @@
 MOVED = {
     "actuators.hand_back:async_remove_heat_pump": "actuators.removal",
     "actuators.keeper:Fault": "actuators.keeper:WriteFault",
+    "actuators.timing:MINUTE_S": "control.units",
     "budget_units": "comfort.budget_units",
     "clock": "runtime.clock",
     "control.aggregate": "control.measure.aggregate",

@@ -5,11 +5,14 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-STEP_S = 900
-STEP_H = STEP_S / 3600
-STEPS_PER_HOUR = 3600 // STEP_S
-STEPS_PER_DAY = 24 * STEPS_PER_HOUR
+MINUTE_S = 60
+HOUR_S = 3600
 DAY_S = 86400
+DAY_MIN = DAY_S // MINUTE_S
+STEP_S = 900
+STEP_H = STEP_S / HOUR_S
+STEPS_PER_HOUR = HOUR_S // STEP_S
+STEPS_PER_DAY = 24 * STEPS_PER_HOUR
 
 
 def step_start_s(time_s: float) -> int:

@@ -13,30 +13,29 @@ from math import exp, isnan, nan
 from statistics import median
 from typing import Any
 
-from ..control.units import DAY_S, STEP_S
+from ..control.units import DAY_S, HOUR_S, STEP_S
 from .plausibility import is_open_probe
 
-_HOUR_S = 3600.0
 # Until habits are known: the slowest factory heartbeat, 12 h, may be missed once.
-_FIRST_PATIENCE_S = 26 * _HOUR_S
+_FIRST_PATIENCE_S = 26 * HOUR_S
 # Even a talkative sensor can be quiet through a steady night.
-_MIN_PATIENCE_S = 8 * _HOUR_S
+_MIN_PATIENCE_S = 8 * HOUR_S
 # No sensor that is fit to heat by stays silent for four days.
-_MAX_PATIENCE_S = 96 * _HOUR_S
+_MAX_PATIENCE_S = 96 * HOUR_S
 # A sensor whose smallest change is larger than this has wide notches.
 _NOTCH_K = 0.25
 # It can rest on one notch for a day or two, if it only reports changes.
-_NOTCHED_PATIENCE_S = 48 * _HOUR_S
+_NOTCHED_PATIENCE_S = 48 * HOUR_S
 # Two days show a sensor's silences by day and by night.
 _LEARNING_S = 2 * DAY_S
 # One long silence fades, so that it does not make us patient for ever.
 _HABIT_MEMORY_S = 14 * DAY_S
 # A small bias of the model must not add up to a verdict.
-_DRIFT_MEMORY_S = 12 * _HOUR_S
+_DRIFT_MEMORY_S = 12 * HOUR_S
 # (silent for, kelvin that the model expected beyond the sensor's own threshold)
-_DISAGREEMENTS = ((5 * _HOUR_S, 1.5), (2 * _HOUR_S, 3.0))
+_DISAGREEMENTS = ((5 * HOUR_S, 1.5), (2 * HOUR_S, 3.0))
 # The same for one that repeats a value. The model soon learns to expect that, so little remains.
-_FROZEN = ((12 * _HOUR_S, 4.0), (18 * _HOUR_S, 0.3))
+_FROZEN = ((12 * HOUR_S, 4.0), (18 * HOUR_S, 0.3))
 
 # Few, so that a sensor whose settings were mended is soon judged anew.
 _CHANGES_KEPT = 12
@@ -47,7 +46,7 @@ _UNPROVEN_NOTCH_K = 1.1
 # Steps of 0.5 K hold the budget; 1 °F, the finest threshold that sensors ship with, is above.
 _COARSE_K = 0.55
 # A sensor that reports on a timer this seldom shows a dip only when it is over.
-_SLOW_S = 3 * _HOUR_S
+_SLOW_S = 3 * HOUR_S
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from custom_components.kh_budget_mpc.control.units import STEP_S
+from custom_components.kh_budget_mpc.control.units import DAY_MIN, STEP_S
 
 from ...episodes.episode import EpisodeResult
 from ...episodes.options import RunOptions
@@ -13,7 +13,7 @@ from ...hub.hub import Hub
 from ...hub.money import hub_money_summary
 from ...progress import say
 from ..connect import open_plant
-from ..hub_past import DAY_MIN, SCHEDULE_ENTITY, record_past
+from ..hub_past import SCHEDULE_ENTITY, record_past
 from ..plant import Plant
 from . import CASE
 from .scoring import score

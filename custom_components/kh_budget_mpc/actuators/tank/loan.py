@@ -19,10 +19,10 @@ from homeassistant.util.hass_dict import HassKey
 
 from ...const import DOMAIN, LOGGER
 from ...control.packing import finite
-from ...control.units import DAY_S
+from ...control.units import DAY_S, HOUR_S, MINUTE_S
 from ...store.files import SafeStore
 from ..knobs import Knob
-from ..timing import HOUR_S, JITTER_S, MINUTE_S, Stopwatch
+from ..timing import JITTER_S, Stopwatch
 from .knobs import Target, starter
 
 # By entry id. Giving back outlives the entry's set-up, so it cannot live in the runtime data.

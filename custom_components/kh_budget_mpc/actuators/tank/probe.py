@@ -7,10 +7,10 @@ from math import inf, nan
 from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, State
 
+from ...control.units import MINUTE_S
 from ...profiles.activity import is_on
 from ...profiles.reach import GetState
 from ...profiles.scale import Scale, as_number
-from ..timing import MINUTE_S
 from .config import TankConfig
 
 # Bridges show zero until they have heard from the unit, and a 1-Wire probe 85 °C after a reset.

@@ -17,14 +17,14 @@ from homeassistant.core import HomeAssistant, callback
 
 from ...control.hot_water.values import TankCommand, TankReading, TankSettings
 from ...control.signals import Activity
-from ...control.units import DAY_S
+from ...control.units import DAY_S, MINUTE_S
 from ...health.problems import Problem
 from ...profiles import Profile
 from ...profiles.reach import GetState
 from ...profiles.tank import FORCED_MODES
 from ..keeper import Keeper
 from ..knobs import Knob
-from ..timing import JITTER_S, MINUTE_S, Stopwatch
+from ..timing import JITTER_S, Stopwatch
 from ..write_count import Write, WriteCount
 from .config import TankConfig
 from .knobs import ForcedMode, Target, starter

@@ -14,7 +14,7 @@ from ..measure.history import History
 from ..measure.stand_ins import bridged
 from ..results import ModelReport, Reason
 from ..settings import Settings
-from ..units import DAY_S, STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
+from ..units import DAY_S, HOUR_S, STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
 from .heat_pump import HeatPumpModel
 from .margins import Margins
 from .predictors.base import FitError, Model, Prediction
@@ -22,7 +22,6 @@ from .predictors.checks import check_model
 from .predictors.registry import model_class
 from .predictors.rezoning import rezoned_model, rezoned_residuals
 
-_HOUR_S = 3600
 # Two days, so that the model has seen each hour of the day more than once.
 _MIN_DATA_STEPS = 2 * STEPS_PER_DAY
 # A model is judged by its RMS error four hours ahead, the time that heat takes to tell.
@@ -86,7 +85,7 @@ class Learner:
 
     def is_due(self, end_s: int) -> bool:
         """Whether an hour has begun since we last learned."""
-        return end_s // _HOUR_S != self._learned_s // _HOUR_S
+        return end_s // HOUR_S != self._learned_s // HOUR_S
 
     def learn(self, history: History, issued: Mapping[int, Array] | None = None) -> None:
         """The hourly round: score old predictions, then refit."""
@@ -94,7 +93,7 @@ class Learner:
         complete = np.isfinite(data.states_c[:, : data.zone_count]).any(axis=1)
         complete &= np.isfinite(data.inputs).any(axis=1) & np.isfinite(data.weather).all(axis=1)
         self._data_steps = int(complete.sum())
-        six_hours_s = 6 * _HOUR_S
+        six_hours_s = 6 * HOUR_S
         if not self._ready or data.end_s // six_hours_s != self._learned_s // six_hours_s:
             self.heat_pump = self.heat_pump.refitted(history, self._tuning.learning.physical)
         self._learned_s = data.end_s

@@ -6,10 +6,10 @@ from math import inf, isfinite, nan
 
 from ..settings import Settings
 from ..signals import Sample
+from ..units import MINUTE_S
 
 # Below this the compressor is off, and warm water in the pipe drives nothing.
 IDLE_KW = 0.05
-MINUTE_S = 60.0
 
 
 class DriveMeter:

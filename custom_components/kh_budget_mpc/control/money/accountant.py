@@ -14,10 +14,10 @@ from ..extras import Extras
 from ..results import Tick
 from ..settings import Objective, Settings
 from ..signals import Mode, Outlook, Sample, StepRecord
-from ..units import DAY_S, STEP_S, STEPS_PER_HOUR
+from ..units import DAY_S, HOUR_S, STEP_S, STEPS_PER_HOUR
 from .books import Books, day_of
 from .choices import Week
-from .diary import HOUR_S, WEEK_H, Diary, Rows, blank, known, packed, unpacked
+from .diary import WEEK_H, Diary, Rows, blank, known, packed, unpacked
 from .former import HEATING_LIMIT_C, LEARNED_FROM, FormerControl
 from .house import House
 from .intake import WallClock, learned_house, planned_hours, recorded_hours, step_rows

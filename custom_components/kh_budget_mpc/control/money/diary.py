@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..packing import pack, unpack
-from ..units import STEPS_PER_HOUR, Array
+from ..units import HOUR_S, STEPS_PER_HOUR, Array
 
-HOUR_S = 3600
 WEEK_H = 7 * 24
 # 5 January 1970.
 FIRST_MONDAY_S = 4 * 24 * HOUR_S

@@ -14,8 +14,8 @@ from ..measure.stand_ins import bridged
 from ..results import Plan
 from ..settings import Settings
 from ..signals import Outlook, StepRecord
-from ..units import STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
-from .diary import FIRST_MONDAY_S, HOUR_S, WEEK_H, Rows, blank, hourly
+from ..units import HOUR_S, STEP_S, STEPS_PER_DAY, STEPS_PER_HOUR, Array
+from .diary import FIRST_MONDAY_S, WEEK_H, Rows, blank, hourly
 from .house import House
 from .meter import estimated_power_kw
 

@@ -10,12 +10,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import inf, isfinite, nan
 
-from ..measure.drive import IDLE_KW, MINUTE_S, DriveMeter
+from ..measure.drive import IDLE_KW, DriveMeter
 from ..planning.valves.problem import MAIN_LOOP_SHARE, MIN_LIFT_K
 from ..results import Plan, Waiting, WaitingFor
 from ..settings import Settings
 from ..signals import Activity, Sample
-from ..units import STEP_S
+from ..units import MINUTE_S, STEP_S
 from .observer import TRIP_MARGIN_K
 
 # After a longer gap between calls we no longer know what the loops were given, and start afresh.

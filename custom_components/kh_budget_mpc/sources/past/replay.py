@@ -10,10 +10,10 @@ from homeassistant.core import State
 from ...control.measure.aggregate import Aggregator
 from ...control.settings import Settings
 from ...control.signals import Sample, StepRecord
+from ...control.units import MINUTE_S
 
 Read = Callable[[float, Callable[[str], State | None]], Sample]
 
-_MINUTE_S = 60
 # Neither store marks downtime. In a living house some temperature moves sooner than this.
 SILENCE_S = 2 * 3600
 
@@ -50,9 +50,9 @@ class Replay:
 
     def _sample_before(self, time_s: float) -> None:
         if time_s - self._changed_s > SILENCE_S:
-            self._minute_s = max(self._minute_s, -int(-time_s // _MINUTE_S) * _MINUTE_S)
+            self._minute_s = max(self._minute_s, -int(-time_s // MINUTE_S) * MINUTE_S)
         while self._minute_s < time_s:
             record = self._aggregator.add(self._read(self._minute_s, self._states.get))
             if record is not None:
                 self._records.append(record)
-            self._minute_s += _MINUTE_S
+            self._minute_s += MINUTE_S
