@@ -9,6 +9,8 @@ from ..units import DAY_S
 
 # A smaller change of the setpoint moves less heat than a meter can tell.
 _DEADBAND_K = 0.4
+# The last writes are kept for starting, stopping and keeping the compressor alive.
+_RESERVE_SHARE = 0.2
 
 
 class Allowance:
@@ -53,12 +55,18 @@ class RationedSetpoint:
         value_c = round(min(index, floor(high_c / step_k + 1e-9)) * step_k, 6)
         return min(max(value_c, low_c), high_c)
 
+    @property
+    def is_short(self) -> bool:
+        """Whether the writes that are left for following the plan come only one by one."""
+        return self.allowance.tokens < _RESERVE_SHARE * self.allowance.burst + 1
+
     def adjust(self, time_s: float, wanted_c: float, lowest_c: float) -> None:
         """Follow `wanted_c`, down to `lowest_c`, if that matters more than the writes left."""
         spare = self.allowance.tokens / self.allowance.burst
         needed_k = max(_DEADBAND_K, 0.6 * self.step_k) * (1 + 4 * max(0.7 - spare, 0.0))
-        # The last writes are kept for starting, stopping and keeping the compressor alive.
-        if self.value_c is None or (spare > 0.2 and abs(wanted_c - self.value_c) >= needed_k):
+        if self.value_c is None or (
+            spare > _RESERVE_SHARE and abs(wanted_c - self.value_c) >= needed_k
+        ):
             lowest_c = ceil(lowest_c / self.step_k - 0.2) * self.step_k
             self.move(time_s, max(wanted_c, min(lowest_c, self.value_c or inf)))
 

@@ -30,6 +30,8 @@ _STARTS_BURST = 3
 _START_SHARE = 0.75
 # The demand that stops it. The gap to the start keeps a wavering plan from cycling it.
 _STOP_SHARE = 0.5
+# From this many times the minimum, the way down to it takes many writes of a kelvin each.
+_FAR_ABOVE_MINIMUM = 1.5
 # A resting unit starts once its setpoint is about 2 K above the flow.
 _START_LIFT_K = 2.5
 # Some units need more, so the lift grows by up to this while nothing starts.
@@ -138,9 +140,14 @@ class Tracker:
         """Move the setpoint for this minute."""
         now_s, min_kw = sample.time_s, self.seen.min_kw(pump)
         plan_kw, room_c = plan.heat_kw, float(plan.comfort_c[0, 0])
+        # With few writes left that way takes hours, and leaves none for the next rise. A stop
+        # gets there in one.
+        stranded = self._setpoint.is_short and sample.heat_kw > _FAR_ABOVE_MINIMUM * min_kw
+        stop_share = 1.0 if stranded and self._starts.tokens >= 2 else _STOP_SHARE
         # A plan that is at its limit starts the compressor, even if that limit is below the
         # minimum output that we have learned. Otherwise the house would never be heated.
-        self._switch(now_s, plan_kw, min(min_kw, plan_kw[0]) if plan.flat_out else min_kw)
+        least_kw = min(min_kw, plan_kw[0]) if plan.flat_out else min_kw
+        self._switch(now_s, plan_kw, least_kw, stop_share)
         if not self.heating:
             self._owed_kwh, self.asked_kw = 0.0, nan
             if not self._obeys_trial(now_s):
@@ -213,19 +220,19 @@ class Tracker:
     def _reached_c(self, sample: Sample) -> float:
         return sample.supply_c + self.seen.offset_k
 
-    def _switch(self, now_s: float, plan_kw: Array, min_kw: float) -> None:
+    def _switch(self, now_s: float, plan_kw: Array, min_kw: float, stop_share: float) -> None:
         since_s, now_kw = abs(now_s - self._switched_s), plan_kw[0]
         if self.heating:
             tripped = not self.seen.running and self.seen.ran_s > self._switched_s
             if tripped and now_kw < min_kw:
                 # The emitters cannot take the minimum, so a restart would only trip again.
                 self.heating, self._switched_s = False, now_s
-            if not self.heating or since_s < _MIN_RUN_S or now_kw >= _STOP_SHARE * min_kw:
+            if not self.heating or since_s < _MIN_RUN_S or now_kw >= stop_share * min_kw:
                 return
             # With no start left, a stop could leave the house waiting for heat. So we stop only
             # for a pause of three hours, and otherwise run on and let it get a little warm.
             pause = 3 if self._starts.tokens >= 1 else 3 * STEPS_PER_HOUR
-            if plan_kw[:pause].mean() < _STOP_SHARE * min_kw:
+            if plan_kw[:pause].mean() < stop_share * min_kw:
                 self.heating, self._switched_s = False, now_s
         elif since_s >= _MIN_REST_S and min(now_kw, plan_kw[:3].mean()) >= _START_SHARE * min_kw:
             self.heating, self._switched_s, self.seen.ran_s = True, now_s, now_s
