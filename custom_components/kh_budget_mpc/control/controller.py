@@ -166,6 +166,12 @@ class Controller:
             "hot_water_habit": self._hot_water.to_dict(),
         }
 
+    @property
+    def _miss_k(self) -> Array:
+        """Each zone's ε one hour ahead."""
+        epsilon_k = self.margins.epsilon_k(self.settings.tuning.coverage)
+        return np.asarray(epsilon_k[:STEPS_PER_HOUR][-1])
+
     def _comfort_now_c(self, past: Dataset) -> Array:
         """A missing floor is estimated, but a missing room stays missing."""
         states_c = past.states_c[-1].copy()
@@ -239,7 +245,7 @@ class Controller:
             if (left := self._rest_of_plan(outlook.start_s)) is None:
                 return replace(decision, status=Status.FALLBACK, reason=Reason.SOLVE_FAILED)
             plan, status, reason = left, Status.DEGRADED, Reason.SOLVE_FAILED
-        self.ledger.foresee(plan, outlook, epsilon_k[:STEPS_PER_HOUR][-1] / _DEVIATIONS)
+        self.ledger.foresee(plan, outlook, self._miss_k / _DEVIATIONS)
         weather = np.array([context.outlook.outdoor_c[0], context.outlook.ghi_w_m2[0]])
         expected_c = (
             context.prediction.free_c[0] + context.prediction.gain[0, :, 0] @ plan.inputs[0]
@@ -319,6 +325,7 @@ class Controller:
             stage_weights=stage_weights(tuning, outlook, pump, probing=self.learner.probing),
             block_starts=block_starts,
             previous=self._plan,
+            miss_k=self._miss_k,
             balance_kh=np.array([one.spendable_kh for one in self.ledger.accounts.values()]),
         )
 

@@ -22,6 +22,8 @@ _ABOVE_SAFETY_K = 0.5
 _LAST_BOUND_K = 0.15
 # and is held with this many times ρ.
 _LAST_BOUND_SHARE = 30.0
+# A room that can miss its plan by more than this has its last bound raised by the rest.
+_BEARABLE_MISS_K = 0.5
 # A floor's limit protects its covering, and must not be outweighed by that.
 _FLOOR_SHARE = 300.0
 # The price of a Kh is lowest from the first balance up, and highest from the second down. Between
@@ -130,7 +132,11 @@ def hold_comfort(
     builder.bound(free_c[:, rooms], {name: gain[:, rooms]}, soft_c, share=share)
     # No later plan can make up for a hot water run that overruns, so the last bound allows a step.
     overrun = np.minimum(np.append(delivered[0], delivered[:-1]) / delivered, 1.0)
-    last_c, gains = _deepest_c(context, _LAST_BOUND_K), {name: gain[:, rooms] * overrun[:, None]}
+    gains = {name: gain[:, rooms] * overrun[:, None]}
+    last_c = _deepest_c(context, _LAST_BOUND_K)
+    # It stays in the lower half of the relaxation, or no Kh could be spent.
+    highest_c = np.maximum((_deepest_c(context) + context.outlook.lower_c[1:]) / 2, last_c)
+    last_c = np.minimum(last_c + np.maximum(context.miss_k - _BEARABLE_MISS_K, 0.0), highest_c)
     builder.bound(free_c[:, rooms], gains, last_c, share=_LAST_BOUND_SHARE)
 
 

@@ -39,6 +39,8 @@ class PlanContext:
     block_starts: tuple[int, ...] | None
     previous: Plan | None
     balance_kh: Array | float = 0.0  # (zones,): where each account is heading
+    # Each zone's ε one hour ahead, which is by how much a steered room can miss its plan.
+    miss_k: Array | float = 0.0
     # For a nonlinear model: the inputs near which `prediction` holds, and how to get another.
     around: Array | float = 0.0
     predict_near: Callable[[Array], Prediction] | None = None
