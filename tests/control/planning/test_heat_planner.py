@@ -144,6 +144,15 @@ def test_a_spike_in_the_price_buys_no_deep_dip():
     assert plan(context(tau_h=5, price_per_kwh=prices, delta_k=0.5)).comfort_c.min() > 19.7
 
 
+def test_a_room_that_misses_its_plans_is_planned_less_deep():
+    spike = context(tau_h=5, delta_k=0.5, price_per_kwh=np.where(between(4, 4.5), 0.9, 0.3))
+    steady_c, jumpy_c, wild_c = (
+        plan(replace(spike, miss_k=np.array([miss_k]))).comfort_c.min() for miss_k in (0.3, 0.7, 3)
+    )
+    assert steady_c < 20.0
+    assert (jumpy_c, wild_c) == pytest.approx((20.05, 20.25), abs=0.03)
+
+
 def test_the_last_cheap_hours_are_used_for_the_day_after():
     prices = np.where(between(0, 4) | between(21, 24), 0.14, 0.3)
     planned = plan(context(tau_h=80, price_per_kwh=prices))
