@@ -13,7 +13,7 @@ from ..settings import HeatPumpSettings
 from ..signals import Sample
 from .observer import TRIP_MARGIN_K, Observer
 from .rationing import RationedSetpoint
-from .tracker import Tracker
+from .tracker import STOP_SHARE, Tracker
 
 # Two probes in the same pipe differ by less than this.
 _MAX_OFFSET_K = 3.0
@@ -72,6 +72,9 @@ class PaperTracker(Tracker):
 
     def _backs_off(self, sample: Sample) -> bool:
         return False
+
+    def _stop_share(self, sample: Sample, min_kw: float) -> float:
+        return STOP_SHARE
 
     def _start(self, sample: Sample, wanted_c: float) -> None:
         extra_k = min(abs(sample.time_s - self.seen.ran_s) // 480, _MAX_EXTRA_LIFT_K)

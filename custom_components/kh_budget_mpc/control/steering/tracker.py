@@ -29,7 +29,7 @@ _STARTS_BURST = 3
 # Of the compressor's minimum output, the demand that starts it.
 _START_SHARE = 0.75
 # The demand that stops it. The gap to the start keeps a wavering plan from cycling it.
-_STOP_SHARE = 0.5
+STOP_SHARE = 0.5
 # From this many times the minimum, the way down to it takes many writes of a kelvin each.
 _FAR_ABOVE_MINIMUM = 1.5
 # A resting unit starts once its setpoint is about 2 K above the flow.
@@ -140,14 +140,10 @@ class Tracker:
         """Move the setpoint for this minute."""
         now_s, min_kw = sample.time_s, self.seen.min_kw(pump)
         plan_kw, room_c = plan.heat_kw, float(plan.comfort_c[0, 0])
-        # With few writes left that way takes hours, and leaves none for the next rise. A stop
-        # gets there in one.
-        stranded = self._setpoint.is_short and sample.heat_kw > _FAR_ABOVE_MINIMUM * min_kw
-        stop_share = 1.0 if stranded and self._starts.tokens >= 2 else _STOP_SHARE
         # A plan that is at its limit starts the compressor, even if that limit is below the
         # minimum output that we have learned. Otherwise the house would never be heated.
         least_kw = min(min_kw, plan_kw[0]) if plan.flat_out else min_kw
-        self._switch(now_s, plan_kw, least_kw, stop_share)
+        self._switch(now_s, plan_kw, least_kw, self._stop_share(sample, min_kw))
         if not self.heating:
             self._owed_kwh, self.asked_kw = 0.0, nan
             if not self._obeys_trial(now_s):
@@ -177,7 +173,7 @@ class Tracker:
         """The rest or the run that has to end before the compressor does what the plan says."""
         min_kw = self.seen.min_kw(pump)
         if self.heating:
-            what, until_s, due = WaitingFor.RUN, _MIN_RUN_S, planned_kw < _STOP_SHARE * min_kw
+            what, until_s, due = WaitingFor.RUN, _MIN_RUN_S, planned_kw < STOP_SHARE * min_kw
         else:
             what, until_s, due = WaitingFor.REST, _MIN_REST_S, planned_kw >= _START_SHARE * min_kw
         waits = due and 0 <= now_s - self._switched_s < until_s
@@ -219,6 +215,15 @@ class Tracker:
 
     def _reached_c(self, sample: Sample) -> float:
         return sample.supply_c + self.seen.offset_k
+
+    def _stop_share(self, sample: Sample, min_kw: float) -> float:
+        """Of the minimum output, the demand below which the compressor is stopped.
+
+        With few writes left, leading a hot flow down takes hours and leaves none for the next
+        rise. A stop gets there in one.
+        """
+        stranded = self._setpoint.is_short and sample.heat_kw > _FAR_ABOVE_MINIMUM * min_kw
+        return 1.0 if stranded and self._starts.tokens >= 2 else STOP_SHARE
 
     def _switch(self, now_s: float, plan_kw: Array, min_kw: float, stop_share: float) -> None:
         since_s, now_kw = abs(now_s - self._switched_s), plan_kw[0]
