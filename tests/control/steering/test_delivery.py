@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from math import inf, nan
 
 import numpy as np
 import pytest
@@ -14,8 +15,11 @@ from custom_components.kh_budget_mpc.control.settings import (
     Settings,
     ZoneSettings,
 )
-from custom_components.kh_budget_mpc.control.signals import Outlook
+from custom_components.kh_budget_mpc.control.signals import Outlook, Sample
 from custom_components.kh_budget_mpc.control.steering.choice import steering_for
+from custom_components.kh_budget_mpc.control.steering.delivery import Delivery, Demand
+from custom_components.kh_budget_mpc.control.steering.observer import Observer
+from custom_components.kh_budget_mpc.control.steering.rationing import RationedSetpoint
 from simulation_harness.ecodan.heat_pump import FlowMode
 from simulation_harness.ecodan.house import sized_house
 from simulation_harness.ecodan.site import Site
@@ -261,3 +265,21 @@ def test_a_take_over_in_the_midst_of_a_stop_names_a_setpoint():
     tracker._lifted_s, tracker.seen.running = loop.site.time_s, False
     loop.steering.hand_back()
     assert loop.run(0.0, 1)[1, 0] == 24
+
+
+@pytest.mark.parametrize(("flow_c", "stopped"), [(26.0, False), (21.0, True)])
+def test_with_valves_a_unit_may_rest_while_its_water_is_warm(flow_c, stopped):
+    limits = HeatPumpSettings(has_valves=True)
+    setpoint = RationedSetpoint(limits)
+    setpoint.force(0, 27.5)
+    seen = Observer(limits, setpoint)
+    delivery = Delivery(seen, setpoint)
+    demand = Demand(inf, nan, idle_c=24, room_c=20.3, cold_k=0.7, outdoor_c=6, holding_c=28)
+    for minute in range(120):
+        sample = Sample(
+            time_s=60 * minute, room_c=(20.3,), supply_c=flow_c, heat_kw=0.0, setpoint_c=27.5
+        )
+        seen.observe(sample, FLOOR, 0.0, paused=False, asked_s=0.0)
+        delivery.observe(sample, FLOOR, demand, paused=False)
+
+    assert delivery.leeway(sample, demand).expects_stops is stopped

@@ -56,6 +56,8 @@ _THROTTLED_K = 5.0
 _RESTRAINED_MARGIN_K = 3.0
 # A limit or a lock-out that we have not met before is assumed to last this many steps more.
 _ASSUMED_STEPS = 2 * STEPS_PER_HOUR
+# Any resting unit starts before its flow has fallen this far below the setpoint.
+_STARTS_WITHIN_K = 4.0
 # Longer than any timer or legionella run keeps heat from the house.
 _SILENT_S = 4 * 3600
 # After this long without heat, the cause may be our own flow mode, so the unit gets its turn.
@@ -320,7 +322,7 @@ class Delivery:
             # The trial has tripped the compressor. Knowing the limit spares it that next time.
             self._limits.meet(sample.time_s, self._trial.heat_kw, self._short_s)
         self._limit_kw, self._short_s = inf, 0.0
-        if not demand.heat_kw > 0:
+        if not demand.heat_kw > 0 or self._rests_by_itself(sample, demand):
             return
         lasted_s = 0.0 if obstruction.blocked else min(obstruction.waited_s, _TIME_TO_BE_SURE_S)
         obstruction.resting(elapsed_s, was_cut=self._seen.was_cut)
@@ -337,6 +339,11 @@ class Delivery:
             self._tried_s += elapsed_s
             if self._tried_s >= _GIVE_UP_S - _SILENT_S and demand.cold_k > THERMOSTAT_K:
                 self._rest_s, self._tried_s = _RETRY_S, 0.0
+
+    def _rests_by_itself(self, sample: Sample, demand: Demand) -> bool:
+        """A plan for valves names a flow temperature, and a unit whose water has that may rest."""
+        lead_k = (self._setpoint.value_c or nan) - sample.supply_c - self._response.offset_k
+        return not isfinite(demand.planned_kw) and lead_k < _STARTS_WITHIN_K
 
     def _restrain(self, demand: Demand) -> None:
         holding_kw = holding_heat_kw(self._pump, demand.room_c, demand.outdoor_c)
