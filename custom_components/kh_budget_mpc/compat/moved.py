@@ -20,6 +20,7 @@ MOVED = {
     "control.heat_planner": "control.planning.heat_planner",
     "control.heat_pump": "control.learning.heat_pump",
     "control.history": "control.measure.history",
+    "control.hot_water.draws:usual_kwh": "compat.hot_water",
     "control.learner": "control.learning.learner",
     "control.ledger": "control.account.ledger",
     "control.margins": "control.learning.margins",

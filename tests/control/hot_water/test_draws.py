@@ -3,7 +3,11 @@
 import numpy as np
 import pytest
 
-from custom_components.kh_budget_mpc.control.hot_water.draws import first_guess_kwh, habit
+from custom_components.kh_budget_mpc.control.hot_water.draws import (
+    first_guess_kwh,
+    habit,
+    usual_kwh,
+)
 
 GUESS_KWH = first_guess_kwh(0, np.isin(np.arange(96), (28, 76)))
 
@@ -27,7 +31,7 @@ def test_steady_habits_need_less_reserve_than_erratic_ones():
 
 
 def test_it_learns_that_nothing_is_drawn_at_night():
-    hourly_kwh = habit(GUESS_KWH, spans(0.3)).hourly_kwh
+    hourly_kwh = usual_kwh(GUESS_KWH, spans(0.3))
 
     assert hourly_kwh[:6].sum() < 0.1 * GUESS_KWH[:6].sum()
     assert hourly_kwh.sum() == pytest.approx(6, rel=0.05)

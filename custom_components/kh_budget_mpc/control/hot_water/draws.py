@@ -87,11 +87,6 @@ def habit(guess_kwh: Array, spans: Sequence[Sequence[float]]) -> Habit:
     return Habit(kept_kwh * max(hourly_kwh.sum(), 0.0) / max(kept_kwh.sum(), 1e-9), lump_kwh)
 
 
-def usual_kwh(guess_kwh: Array, spans: Sequence[Sequence[float]]) -> Array:
-    """The habit's draws in each UTC hour."""
-    return habit(guess_kwh, spans).hourly_kwh
-
-
 def by_step_kwh(hourly_kwh: Array, start_s: int, steps: int) -> Array:
     """The usual draws in each step from `start_s`."""
     hours = (start_s + STEP_S * np.arange(steps)) % DAY_S // 3600
