@@ -12,6 +12,9 @@ from homeassistant.util import dt as dt_util
 
 # A timer on the monotonic clock may fire this much before the wall clock's minute.
 _EARLY_S = 0.5
+# The event loop runs a timer once its time has passed. A clock that moves in whole minutes, as in
+# a simulation, lands exactly on it, and would run only every other one.
+_AHEAD_S = 1e-4
 
 
 def now_s() -> float:
@@ -30,7 +33,7 @@ def async_every_minute(hass: HomeAssistant, action: Callable[[], None]) -> CALLB
     cancel: CALLBACK_TYPE
 
     def schedule() -> CALLBACK_TYPE:
-        next_s = (now_s() // 60 + 1) * 60
+        next_s = (now_s() // 60 + 1) * 60 - _AHEAD_S
         return async_call_later(hass, next_s - dt_util.utcnow().timestamp(), job)
 
     @callback
