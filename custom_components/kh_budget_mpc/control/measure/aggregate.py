@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable, Sequence
 from math import inf, isfinite, nan
-from statistics import median
 from typing import NamedTuple
 
 from ..settings import Settings
 from ..signals import Activity, Excuse, Sample, StepRecord
 from ..units import STEP_S, step_start_s
+from .airing import Airing
 from .drive import DriveMeter
 
 # A mean of fewer minutes than this says too little about a quarter hour.
@@ -25,12 +24,6 @@ _SETTLING_S = 300
 _LONGEST_SETTLING_S = 1200
 # Until then, water this much warmer than before the run has come from the tank's coil.
 _TANK_WATER_K = 5.0
-# Walls cannot cool a room this far within the minutes below; only outdoor air can.
-_AIRING_DROP_K = 1.2
-# In minutes. A battery sensor needs about this long to report a fall.
-_AIRING_WINDOW = 20
-# The shutting of the window cannot be seen, so a usual airing's length is assumed.
-_AIRING_HOLD_S = 1800
 
 
 class Interruptions:
@@ -75,27 +68,6 @@ class Interruptions:
         return nan if sample.activity is Activity.COOLING else sample.heat_kw
 
 
-class _Airing:
-    """Tells an open window from the room temperature alone."""
-
-    def __init__(self) -> None:
-        self._recent_c: deque[float] = deque(maxlen=_AIRING_WINDOW)
-        self._seen_s = -inf
-
-    def is_open(self, time_s: float, room_c: float, outdoor_c: float) -> bool:
-        recent_c = self._recent_c
-        if not isfinite(room_c):
-            recent_c.clear()
-            return False
-        recent_c.append(room_c)
-        if recent_c[0] - room_c > _AIRING_DROP_K and not outdoor_c > room_c - 3:
-            values_c = list(recent_c)
-            # Medians keep a noisy reading at either end from counting.
-            if median(values_c[:5]) - median(values_c[-3:]) > _AIRING_DROP_K:
-                self._seen_s = time_s
-        return abs(time_s - self._seen_s) < _AIRING_HOLD_S
-
-
 class _Minute(NamedTuple):
     sample: Sample
     heat_kw: float
@@ -109,7 +81,7 @@ class Aggregator:
     def __init__(self, settings: Settings) -> None:
         self._zones = range(len(settings.zones))
         self._meter = DriveMeter(settings) if settings.heat_pump.has_valves else None
-        self._airings = [_Airing() for _ in self._zones]
+        self._airings = [Airing() for _ in self._zones]
         self.interruptions = Interruptions()
         self._start_s: int | None = None
         self._last_s = -inf
