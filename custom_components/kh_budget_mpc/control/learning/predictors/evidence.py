@@ -34,6 +34,8 @@ _BALANCE_K = 0.9
 _BALANCE_LOAD = 0.15
 # The share of the floor's error that is still there a step later.
 _FLOOR_ERROR_MEMORY = 0.8
+# Filtering two weeks takes 0.3 MB for each house, which an allocator may keep for every thread.
+_HOUSES_AT_ONCE = 7
 
 # The heating season is judged over two days, so that one sunny afternoon does not end it.
 _SEASON_STEPS = 2 * STEPS_PER_DAY
@@ -114,7 +116,18 @@ class Evidence:
         return [(kind.values_k, kind.weight) for kind in self.errors(Houses.of(theta))]
 
     def errors(self, houses: Houses) -> list[Errors]:
-        """Every kind of error that the data allows."""
+        """Every kind of error that the data allows. The first house sets the scale of heat."""
+        k_per_input = houses.values["k_per_input"][0]
+        parts = [
+            self._errors(houses[first : first + _HOUSES_AT_ONCE], k_per_input)
+            for first in range(0, len(houses), _HOUSES_AT_ONCE)
+        ]
+        return [
+            same[0]._replace(values_k=np.vstack([part.values_k for part in same]))
+            for same in zip(*parts, strict=True)
+        ]
+
+    def _errors(self, houses: Houses, k_per_input: float) -> list[Errors]:
         states, innovations_k, floor_c = houses.filter(self.room_c, self.drivers)
         kinds = [Errors(innovations_k[:, self.room_known], _ROOM_WEIGHT)]
         for steps, stride, weight in _AHEAD:
@@ -126,16 +139,15 @@ class Evidence:
             off_k = self.floor_c - floor_c
             whitened_k = off_k[:, 1:] - _FLOOR_ERROR_MEMORY * off_k[:, :-1]
             kinds.append(Errors(whitened_k[:, self.floor_known[1:]], _FLOOR_WEIGHT))
-        unexplained_k = houses.unexplained_k(states, innovations_k)
-        kinds.append(Errors(self._imbalance_k(houses, unexplained_k), 1.0, _BALANCE_K))
+        imbalance = self._imbalance(houses, houses.unexplained_k(states, innovations_k))
+        kinds.append(Errors(imbalance * k_per_input, 1.0, _BALANCE_K))
         return [kind for kind in kinds if kind.values_k.size]
 
-    def _imbalance_k(self, houses: Houses, unexplained_k: Array) -> Array:
+    def _imbalance(self, houses: Houses, unexplained_k: Array) -> Array:
         """For each heated day, the heat that the model cannot account for.
 
         A controller holds the room steady whatever the heat, so errors in temperature alone
-        favour a house in which heat does little. Errors in heat do not. So every house of the
-        batch is measured in heat, which the first one's scale then turns into kelvin.
+        favour a house in which heat does little. Errors in heat do not.
         """
         days = len(self.room_c) // STEPS_PER_DAY
         first = len(self.room_c) - days * STEPS_PER_DAY
@@ -145,8 +157,7 @@ class Evidence:
         load = heat[first:].reshape(days, STEPS_PER_DAY).mean(axis=1) / max(heat.max(), 1e-9)
         whole = (heated.mean(axis=1) > _WHOLE_DAY) & (load > _BALANCE_LOAD)
         means_k = (by_day_k * heated).sum(axis=2)[:, whole] / heated.sum(axis=1)[whole]
-        k_per_input = houses.values["k_per_input"]
-        return np.asarray(means_k * k_per_input[0] / k_per_input[:, None])
+        return np.asarray(means_k / houses.values["k_per_input"][:, None])
 
 
 def _a_day_later(values: Array) -> Array:

@@ -59,6 +59,14 @@ class Houses:
         floor_output[:, AIR], floor_output[:, EMITTER] = 1 - p["floor_share"], p["floor_share"]
         return cls(p, a, b, _kalman_gain(a, noise @ noise.swapaxes(1, 2)), floor_output)
 
+    def __len__(self) -> int:
+        return len(self.a)
+
+    def __getitem__(self, some: slice) -> Houses:
+        values = {name: value[some] for name, value in self.values.items()}
+        arrays = self.a, self.b, self.kalman_gain, self.floor_output
+        return Houses(values, *(array[some] for array in arrays))
+
     def filter(self, room_c: Array, drivers: Array) -> tuple[Array, Array, Array]:
         """States (P, T, STATES), room innovations (P, T) and modelled floor (P, T).
 
