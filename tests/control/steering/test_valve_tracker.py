@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from custom_components.kh_budget_mpc.control.measure.drive import DriveMeter
 from custom_components.kh_budget_mpc.control.results import Plan
 from custom_components.kh_budget_mpc.control.settings import (
+    PAPER,
     HeatPumpSettings,
     Settings,
     ZoneSettings,
@@ -177,3 +178,62 @@ def test_a_drive_counts_only_while_heated_water_can_pass():
     assert [drives_k(minute, (True, True))[1] for minute in (1, 2, 3, 4)] == [0, 0, 3, 6]
     assert drives_k(5, (True, True), heat_kw=0.0) == (0, 0)
     assert all(map(isnan, drives_k(6, ())))
+
+
+class FillingFloor(Manifold):
+    """Takes less as it warms, and the unit stops at its minimum: after 12 minutes at the planned
+    water, and 20 minutes later for each kelvin more. It then rests for 15."""
+
+    def __init__(self, tuning=None):
+        super().__init__()
+        if tuning:
+            self.tracker = ValveTracker(replace(two_loops(), tuning=tuning))
+        self.ran_min, self.compressor, self.water = 0, [], []
+
+    def _minute(self, plan, readings):
+        if self.ran_min > 12 + 20 * (self.water_c - SUPPLY_C):
+            self.ran_min = -15
+        elif self.ran_min < 0 or self.water_c > IDLE_C:
+            self.ran_min += 1
+        self.compressor.append(self.ran_min > 0)
+        self.water.append(self.water_c)
+        super()._minute(plan, {"heat_kw": 2.0 * (self.ran_min > 0)} | readings)
+
+
+def test_a_unit_that_cycles_by_itself_gets_water_that_keeps_it_running():
+    floor = FillingFloor().run((0.4, 0.4), 3 * 96)
+    last_day = floor.compressor[-1440:]
+    runs_min = spells_min(last_day, True)
+    unaided_min = spells_min(FillingFloor(PAPER).run((0.4, 0.4), 96).compressor, True)
+
+    assert np.median(unaided_min) == 13
+    assert np.median(runs_min) >= 25
+    assert len(runs_min) < 0.6 * len(unaided_min)
+    assert max(floor.water) < SUPPLY_C + 2.5
+    delivered = np.mean(np.array(floor.drive_k)[-1440:, 0] * last_day) / (SUPPLY_C - FLOOR_C)
+    assert delivered == pytest.approx(0.4, abs=0.08)
+
+
+def test_the_paper_preset_leaves_the_water_as_planned():
+    assert max(FillingFloor(PAPER).run((0.4, 0.4), 96).water) == SUPPLY_C
+
+
+def test_the_warmer_water_fades_once_the_runs_last():
+    floor = FillingFloor().run((0.4, 0.4), 96)
+    assert max(floor.water) > SUPPLY_C + 0.9
+    floor.run((0.4, 0.4), 6 * 96, heat_kw=2.0, supply_c=SUPPLY_C)
+    assert max(floor.water[-240:]) < SUPPLY_C + 0.2
+
+
+@pytest.mark.parametrize("cause", [{"activity": Activity.DEFROST}, {"locked_out": True}])
+def test_a_stop_with_another_cause_does_not_warm_the_water(cause):
+    def warmest_c(**readings):
+        manifold = Manifold().run((0.6, 0.6), 1).run((0.6, 0.6), 1, heat_kw=0.0, **readings)
+        return np.max(manifold.run((0.6, 0.6), 2).drive_k) + FLOOR_C
+
+    assert warmest_c(**cause) == SUPPLY_C < warmest_c()
+
+
+def test_a_steady_run_gets_the_water_that_was_planned():
+    floor = FillingFloor().run((0.4, 0.4), 96).run((1, 1), 24, heat_kw=2.0)
+    assert floor.water[-120:] == pytest.approx([SUPPLY_C] * 120, abs=0.1)

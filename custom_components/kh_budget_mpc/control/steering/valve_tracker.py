@@ -12,24 +12,17 @@ from math import inf, isfinite, nan
 
 from ..measure.drive import IDLE_KW, DriveMeter
 from ..planning.valves.problem import MAIN_LOOP_SHARE, MIN_LIFT_K
-from ..results import Plan, Waiting, WaitingFor
+from ..results import Plan, Waiting
 from ..settings import Settings
 from ..signals import Activity, Sample
 from ..units import MINUTE_S, STEP_S
 from .observer import TRIP_MARGIN_K
+from .spells import MIN_REST_S, Spells
 
 # After a longer gap between calls we no longer know what the loops were given, and start afresh.
 _FORGET_AFTER_S = 600.0
-# Valves take minutes to move, so a shorter run would be mostly waiting.
-_MIN_RUN_S = 1800.0
-# One step, so that a new plan is made before the next start.
-_MIN_REST_S = 900.0
 # A start or a stop looks at this step and the next two, about the length of a run.
 _AHEAD_STEPS = 2
-# The share of those three quarters of an hour that must be wanted to start.
-_START_DUTY = 0.5
-# The share that must be wanted to go on. The gap keeps a wavering plan from cycling the unit.
-_STOP_DUTY = 0.25
 # At most this much on-time is carried over. Later plans see the rest in the room temperature.
 _MAX_CARRY_S = 1200.0
 # A loop that is open all the time can catch up only through hotter water, which costs COP.
@@ -59,7 +52,7 @@ class ValveTracker:
         self._plan: Plan | None = None
         self._step_s = 0
         self._supply_c = nan
-        self._running, self._changed_s = False, -inf
+        self._spells = Spells(sparing=settings.tuning.learning.lifelong)
 
     def valves(self, sample: Sample, plan: Plan) -> tuple[bool, ...]:
         """Which valves should be open."""
@@ -69,35 +62,35 @@ class ValveTracker:
             elapsed_s = 0.0
         self._time_s = sample.time_s
         self._observe(sample, elapsed_s)
+        self._spells.observe(sample, elapsed_s)
         row = min(max(int(sample.time_s - plan.start_s) // STEP_S, 0), len(plan.inputs) - 1)
         if plan is not self._plan or plan.start_s + row * STEP_S != self._step_s:
             self._take(plan, row)
         # Hot water and defrosts need the circuit to stay as it is.
         if sample.activity is Activity.HEATING:
             self._run_or_rest()
-            self._switch(self._while_running() if self._running else self._at_rest(sample, plan))
+            self._switch(
+                self._while_running() if self._spells.running else self._at_rest(sample, plan)
+            )
         return tuple(loop.open for loop in self._loops)
 
     def supply_c(self, sample: Sample, plan: Plan) -> float | None:
         """The supply temperature, or None when no heat is wanted or no loop could take it."""
-        if self._running and any(loop.open and self._flows(loop) for loop in self._loops):
+        if self._spells.running and any(loop.open and self._flows(loop) for loop in self._loops):
             return self._supply_c
         return None
 
     def waiting(self) -> Waiting | None:
         """The rest or the run that has to end before the compressor does what the plan says."""
         planned = any(loop.planned_k_s > 0 for loop in self._loops)
-        until_s = self._changed_s + (_MIN_RUN_S if self._running else _MIN_REST_S)
-        if planned == self._running or self._time_s >= until_s:
-            return None
-        return Waiting(WaitingFor.RUN if self._running else WaitingFor.REST, until_s)
+        return self._spells.waiting(self._time_s, planned=planned)
 
     def _start(self, sample: Sample) -> None:
         found = sample.valve_open or (False,) * len(self._settings.zones)
         self._loops = [_Loop(is_open, seen_open_s=-inf if is_open else inf) for is_open in found]
         self._plan, self._step_s = None, 0
         # A compressor found running is not stopped for the sake of our own start.
-        self._running, self._changed_s = sample.heat_kw > IDLE_KW and any(found), -inf
+        self._spells.take_over(running=sample.heat_kw > IDLE_KW and any(found))
 
     def _flows(self, loop: _Loop) -> bool:
         return self._time_s - loop.seen_open_s >= self.limits.valve_travel_s
@@ -107,7 +100,7 @@ class ValveTracker:
 
     def _observe(self, sample: Sample, elapsed_s: float) -> None:
         """Book the minute that passed."""
-        water_c = self._supply_c if self._running else nan
+        water_c = self._supply_c if self._spells.running else nan
         if self.limits.feedback and isfinite(sample.supply_c):
             water_c = nan if sample.heat_kw <= IDLE_KW else sample.supply_c
         sinks_c = self._meter.sinks_c(sample)
@@ -126,8 +119,9 @@ class ValveTracker:
         step_s = plan.start_s + row * STEP_S
         left_s = min(max(step_s + STEP_S - self._time_s, 0.0), STEP_S)
         # A setpoint that falls below the water's temperature would trip the compressor.
-        lowest_c = self._supply_c - TRIP_MARGIN_K if self._running else -inf
-        self._supply_c = planned_c = max(float(plan.supply_c[row]), lowest_c)
+        lowest_c = self._supply_c - TRIP_MARGIN_K if self._spells.running else -inf
+        lift_k = self._spells.lift_k(float(plan.duty[row].max()))
+        self._supply_c = planned_c = max(float(plan.supply_c[row]) + lift_k, lowest_c)
         catch_up_k = 0.0
         for z, loop in enumerate(self._loops):
             drive_k, duty = float(plan.inputs[row, z]), float(plan.duty[row, z])
@@ -147,14 +141,10 @@ class ValveTracker:
         self._plan, self._step_s = plan, step_s
 
     def _run_or_rest(self) -> None:
-        if self._time_s - self._changed_s < (_MIN_RUN_S if self._running else _MIN_REST_S):
-            return
         window_s = (_AHEAD_STEPS + 1) * STEP_S - (self._time_s - self._step_s) % STEP_S
-        asking = [loop for loop in self._loops if self._running or loop.owed_k_s > 0]
+        asking = [loop for loop in self._loops if self._spells.running or loop.owed_k_s > 0]
         needs_s = [(loop.owed_k_s + loop.ahead_k_s) / self._lift_k(loop) for loop in asking]
-        duty = max(needs_s, default=0.0) / window_s
-        if (duty >= (_STOP_DUTY if self._running else _START_DUTY)) != self._running:
-            self._running, self._changed_s = not self._running, self._time_s
+        self._spells.decide(self._time_s, max(needs_s, default=0.0) / window_s)
 
     def _while_running(self) -> list[bool]:
         """Each loop opens for what it is owed. Heat that nobody is owed goes to the neediest."""
@@ -176,7 +166,7 @@ class ValveTracker:
 
     def _at_rest(self, sample: Sample, plan: Plan) -> list[bool]:
         """One loop stays open, the one that will need most, unless every room is too warm."""
-        if self._time_s - self._changed_s < _MIN_REST_S / 3:
+        if self._time_s - self._spells.changed_s < MIN_REST_S / 3:
             return [loop.open for loop in self._loops]  # while the compressor winds down
         cool = [z for z, room_c in enumerate(sample.room_c) if not room_c > plan.upper_c[0, z]]
         # The loop that is open keeps its place unless another will need far more.
