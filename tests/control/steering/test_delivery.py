@@ -262,7 +262,7 @@ def test_a_take_over_in_the_midst_of_a_stop_names_a_setpoint():
     loop = Loop()
     loop.run(0.0, 30)
     tracker = loop.steering._tracker
-    tracker._lifted_s, tracker.seen.running = loop.site.time_s, False
+    tracker._stopper.lifted_s, tracker.seen.running = loop.site.time_s, False
     loop.steering.hand_back()
     assert loop.run(0.0, 1)[1, 0] == 24
 

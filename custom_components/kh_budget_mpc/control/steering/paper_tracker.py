@@ -13,14 +13,11 @@ from ..settings import HeatPumpSettings
 from ..signals import Sample
 from .observer import TRIP_MARGIN_K, Observer
 from .rationing import RationedSetpoint
+from .starting import MAX_EXTRA_LIFT_K, START_LIFT_K, START_WAIT_S
 from .tracker import STOP_SHARE, Tracker
 
 # Two probes in the same pipe differ by less than this.
 _MAX_OFFSET_K = 3.0
-# A resting unit starts once its setpoint is about 2 K above the flow.
-_START_LIFT_K = 2.5
-# Some units need more, so the lift grows by 1 K every eight minutes, up to this.
-_MAX_EXTRA_LIFT_K = 5.0
 # A setpoint further above the flow brings no more heat, only an overshoot later.
 _MAX_RISE_K = 6.0
 
@@ -77,8 +74,8 @@ class PaperTracker(Tracker):
         return STOP_SHARE
 
     def _start(self, sample: Sample, wanted_c: float) -> None:
-        extra_k = min(abs(sample.time_s - self.seen.ran_s) // 480, _MAX_EXTRA_LIFT_K)
-        wanted_c = max(wanted_c, sample.supply_c + _START_LIFT_K + extra_k)
+        extra_k = min(abs(sample.time_s - self.seen.ran_s) // START_WAIT_S, MAX_EXTRA_LIFT_K)
+        wanted_c = max(wanted_c, sample.supply_c + START_LIFT_K + extra_k)
         if self._setpoint.value_c is None or wanted_c > self._setpoint.value_c + 0.4:
             self._setpoint.move(sample.time_s, wanted_c)
 

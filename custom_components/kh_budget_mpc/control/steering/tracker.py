@@ -17,6 +17,8 @@ from ..units import STEPS_PER_HOUR, Array
 from .observer import TRIP_MARGIN_K, Observer
 from .rationing import Allowance, RationedSetpoint
 from .response import SMALL_OFFSET_K
+from .starting import START_LIFT_K, Starter
+from .stopping import Stopper
 
 # A start costs some minutes of output, which a run this long makes small.
 _MIN_RUN_S = 2400
@@ -32,22 +34,8 @@ _START_SHARE = 0.75
 STOP_SHARE = 0.5
 # From this many times the minimum, the way down to it takes many writes of a kelvin each.
 _FAR_ABOVE_MINIMUM = 1.5
-# A resting unit starts once its setpoint is about 2 K above the flow.
-_START_LIFT_K = 2.5
-# Some units need more, so the lift grows by up to this while nothing starts.
-_MAX_EXTRA_LIFT_K = 5.0
-# Until the offset is known, the lift may grow by this much more, for a probe that reads low.
-_DOUBT_K = 3.0
-# The lift grows by a step when this long has brought no start.
-_START_WAIT_S = 480
-# The steps that it takes to get to the highest lift.
-_START_STEPS = 5
-# While something else stops the heat, the lift is tried anew only this often.
-_START_RETRY_S = 2 * 3600
 # A backup heater comes on when the flow stays about 4 K short, so we ask for less at a time.
 _MAX_RISE_K = 3.0
-# A start may ask for this much, since a compressor that can give it closes the gap in minutes.
-_MAX_START_RISE_K = 6.0
 # After this long, a flow that is still further short than a rise is not getting there.
 _FAR_SHORT_S = 840
 # The unit and the probes have answered a move after this long, settled or not.
@@ -60,14 +48,6 @@ _BLIND_DROP_K = 4.0
 _COLD_K = 0.5
 # A setpoint this far above the flow keeps an inverter speeding up.
 _OUT_OF_REACH_K = 2.0
-# Well over the 2 K above its setpoint at which a unit stops.
-_STOP_LIFT_K = 5.0
-# The time that the water needs to warm by that much.
-_LIFT_S = 720
-# A stop that lasts less than this was not worth the start that follows it.
-_SHORT_REST_S = 3600
-# After such a stop, the house needs hours to change enough for another try.
-_LIFT_PAUSE_S = 6 * 3600
 # Heat that was missed is made up over two steps, gently enough to keep the COP.
 _CATCH_UP_H = 0.5
 # At most six minutes of planned heat are carried over. The next plan sees the rest.
@@ -93,7 +73,8 @@ class Tracker:
         self._starts = Allowance(_STARTS_PER_DAY, _STARTS_BURST)
         self.heating = False
         self.seen = Observer(limits, setpoint)
-        self._switched_s = self._lifted_s = -inf
+        self._starter, self._stopper = Starter(setpoint), Stopper(setpoint, self._starts)
+        self._switched_s = -inf
         self._owed_kwh = 0.0
         self.leeway = Leeway()
         # The heat that we are steering for: NaN while idle, and infinite for all there is.
@@ -101,8 +82,6 @@ class Tracker:
         # The last write's direction, and the heat that it was for.
         self._moved_k = self._moved_for_kw = 0.0
         self._close_s = -inf
-        # The steps of lift that the last start took, and those that the next one begins with.
-        self._start_steps = self._head_start = 0.0
 
     def reconfigure(self, limits: HeatPumpSettings) -> None:
         """Take other limits, and carry on with the run or the rest."""
@@ -121,7 +100,7 @@ class Tracker:
         self.heating, self._owed_kwh = self.seen.running, 0.0
         self._switched_s = time_s - _MIN_RUN_S / 2
         # A lift of ours that was to end a run has gone with the hand-back, so do not wait for it.
-        self._lifted_s = -inf
+        self._stopper.lifted_s = -inf
 
     def feed_forward_c(self, pump: HeatPumpModel, room_c: float, heat_kw: float) -> float:
         """The supply temperature that gives `heat_kw`."""
@@ -147,7 +126,8 @@ class Tracker:
         if not self.heating:
             self._owed_kwh, self.asked_kw = 0.0, nan
             if not self._obeys_trial(now_s):
-                self._stop(sample, plan_kw, min_kw, idle_c)
+                for_hours = plan_kw[: 2 * STEPS_PER_HOUR].mean() < STOP_SHARE * min_kw
+                self._stopper.idle(now_s, self.seen, idle_c, for_hours=for_hours)
             return
         blind = self.seen.blind
         if blind:
@@ -191,7 +171,7 @@ class Tracker:
         if self.leeway != Leeway() and (self._obeys_trial(now_s) or self._backs_off(sample)):
             return
         wanted_c = min(supply_c + offset_k, self.leeway.ceiling_c)
-        if current_c is None or not was_heating or wanted_c > current_c + _START_LIFT_K:
+        if current_c is None or not was_heating or wanted_c > current_c + START_LIFT_K:
             self._setpoint.move(now_s, wanted_c)
         else:
             lowest_c = sample.supply_c + offset_k - TRIP_MARGIN_K if self.seen.running else wanted_c
@@ -242,29 +222,7 @@ class Tracker:
         elif since_s >= _MIN_REST_S and min(now_kw, plan_kw[:3].mean()) >= _START_SHARE * min_kw:
             self.heating, self._switched_s, self.seen.ran_s = True, now_s, now_s
             self._starts.spend()
-            self._head_start = max(self._start_steps - 1, 0)
-
-    def _stop(self, sample: Sample, plan_kw: Array, min_kw: float, idle_c: float) -> None:
-        """Idle. A slab can take the minimum output at the lowest setpoint for days on end.
-
-        Such a run is ended as the heat pump ends its own: with the flow above the setpoint. So
-        we lift the flow for a few minutes, and then drop the setpoint.
-        """
-        now_s, setpoint = sample.time_s, self._setpoint
-        if (since_s := abs(now_s - self._lifted_s)) < _LIFT_S:
-            return
-        at_idle = abs((setpoint.value_c or inf) - idle_c) < 1.5
-        stuck = min(abs(now_s - setpoint.written_s), abs(now_s - self.seen.rested_s)) > _MIN_RUN_S
-        if not (at_idle and self.seen.running and stuck and not self.seen.blind):
-            if self.seen.running or not at_idle:
-                setpoint.move(now_s, idle_c)
-        elif 0 < self.seen.rested_s - self._lifted_s < _SHORT_REST_S and since_s < _LIFT_PAUSE_S:
-            return  # It restarted soon after the last try. One long run wears it less.
-        elif self._starts.tokens >= 2 and plan_kw[: 2 * STEPS_PER_HOUR].mean() < 0.5 * min_kw:
-            setpoint.move(now_s, idle_c + _STOP_LIFT_K)
-            if setpoint.written_s == now_s:
-                self._lifted_s = now_s
-                self._starts.spend()
+            self._starter.begin()
 
     def _owe(self, planned_kw: float, heat_kw: float) -> None:
         if isfinite(heat_kw):
@@ -304,29 +262,9 @@ class Tracker:
         return True
 
     def _start(self, sample: Sample, wanted_c: float) -> None:
-        """How much lift a start needs is unknown, so it grows until the compressor answers."""
-        now_s, current_c = sample.time_s, self._setpoint.value_c
-        self._close_s = now_s
-        flow_c = sample.supply_c + self.seen.offset_k
-        retry, waited_s = divmod(
-            abs(now_s - max(self.seen.ran_s, self._switched_s)), _START_RETRY_S
-        )
-        steps = waited_s // _START_WAIT_S + self._head_start
-        if steps > _START_STEPS or (self.leeway.expects_stops and not retry):
-            # The lift was not what it lacked, and would only be met with a burst of heat later.
-            steps = 0
-        self._start_steps, share = steps, steps / _START_STEPS
-        # The offset may have gone since the last run, as when a second circuit has cooled.
-        doubt_k = max(-self.seen.offset_k, 0.0 if self.seen.response.ever_answered else _DOUBT_K)
-        extra_k = share * (_MAX_EXTRA_LIFT_K + doubt_k)
-        wanted_c = max(min(wanted_c, flow_c + _MAX_START_RISE_K), flow_c + _START_LIFT_K + extra_k)
-        too_high = not share and abs(now_s - self._setpoint.written_s) >= _START_WAIT_S
-        if (
-            current_c is None
-            or wanted_c > current_c + 0.4
-            or (too_high and wanted_c < current_c - 2)
-        ):
-            self._setpoint.move(now_s, wanted_c)
+        self._close_s = sample.time_s
+        hindered = self.leeway.expects_stops
+        self._starter.lift(sample, self.seen, wanted_c, self._switched_s, hindered=hindered)
 
     def _steer_by_probe(self, sample: Sample, wanted_c: float, min_kw: float) -> None:
         setpoint, now_s, seen = self._setpoint, sample.time_s, self.seen
@@ -341,7 +279,7 @@ class Tracker:
             setpoint.move(now_s, max(wanted_c, followed_c))
         elif self._is_premature(now_s, wanted_c - current_c):
             return
-        elif wanted_c > current_c + _START_LIFT_K:
+        elif wanted_c > current_c + START_LIFT_K:
             setpoint.move(now_s, wanted_c)
         elif wanted_c > current_c:
             # At a limit the flow creeps up. Following each half degree would use up the writes.
