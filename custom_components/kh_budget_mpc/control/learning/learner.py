@@ -24,7 +24,7 @@ from .predictors.rezoning import rezoned_model, rezoned_residuals
 
 # Two days, so that the model has seen each hour of the day more than once.
 _MIN_DATA_STEPS = 2 * STEPS_PER_DAY
-# A model is judged by its RMS error four hours ahead, the time that heat takes to tell.
+# A model is judged by its error four hours ahead, the time that heat takes to tell.
 _JUDGED_STEPS = 4 * STEPS_PER_HOUR
 # That error is taken over the last two days of hourly predictions.
 _JUDGED_ORIGINS = 48
@@ -79,7 +79,7 @@ class Learner:
             return Reason.COLLECTING_DATA
         if self.model is None and not self.heat_pump.learned:
             return Reason.WAITING_FOR_HEATING
-        if self.model is None or self.report.error_4h_k > _TAKE_OVER_K:
+        if self.model is None or self._judged_k > _TAKE_OVER_K:
             return Reason.MODEL_NOT_ACCURATE
         return Reason.COLLECTING_DATA
 
@@ -227,12 +227,16 @@ class Learner:
         states_c = np.where(data.usable[:, None], data.states_c, nan)
         return comfort_c(states_c, self._comfort_map)
 
+    @property
+    def _judged_k(self) -> float:
+        return self.margins.risky_error_k(_JUDGED_STEPS, _JUDGED_ORIGINS)
+
     def _judge(self) -> None:
-        error_k, scored = self.margins.error_k(_JUDGED_STEPS, _JUDGED_ORIGINS)
+        _, scored = self.margins.error_k(_JUDGED_STEPS, _JUDGED_ORIGINS)
         if self.model is None or not self._policy.on_probation:
             self._ready = self.model is not None
         elif scored >= _MIN_SCORED and self._data_steps >= _MIN_DATA_STEPS:
-            self._ready = error_k < (_GIVE_UP_K if self._ready else _TAKE_OVER_K)
+            self._ready = self._judged_k < (_GIVE_UP_K if self._ready else _TAKE_OVER_K)
         self.report = self._report()
 
     def _report(self) -> ModelReport:
@@ -242,7 +246,7 @@ class Learner:
         health = "learning"
         if self._ready:
             stale = self._rejected and self._learned_s - self._fitted_s > DAY_S + STEP_S
-            health = "poor" if error_k > _POOR_K else "stale" if stale else "good"
+            health = "poor" if self._judged_k > _POOR_K else "stale" if stale else "good"
         loss_w_per_k, range_w_per_k = self._heat_loss_w_per_k()
         return ModelReport(
             progress=1.0 if self._ready else progress,

@@ -18,6 +18,8 @@ _UNKNOWN_MARGIN_K = 1.0
 _MIN_RESIDUALS = 6
 # For normal errors, the 98 % quantile is 3.5 medians. Far more than that is a broken sensor.
 _MAX_MEDIANS = 6
+# A warm surprise counts as at most this many median errors. Of normal ones, that cuts a tenth.
+_WARM_MEDIANS = 2
 
 
 def conformal_quantile(residuals: Array, coverage: float) -> Array:
@@ -110,8 +112,19 @@ class Margins:
 
     def error_k(self, steps_ahead: int, origins: int) -> tuple[float, int]:
         """The RMS error of the latest origins at one horizon step, and how many were scored."""
-        residuals_k = self._stack()[-origins:, min(steps_ahead, self._shape[0]) - 1]
+        residuals_k = self._latest_k(steps_ahead, origins)
         return rms(residuals_k), int(np.isfinite(residuals_k).any(axis=1).sum())
+
+    def risky_error_k(self, steps_ahead: int, origins: int) -> float:
+        """The same error, in which a room that now and then turns out far warmer counts little.
+
+        No model foresees a stove or a party, and neither can leave the house cold. A model that
+        is always too cold has a large median, and so gets no such pardon.
+        """
+        residuals_k = self._latest_k(steps_ahead, origins)
+        known_k = residuals_k[np.isfinite(residuals_k)]
+        usual_k = np.median(np.abs(known_k)) if known_k.size else np.nan
+        return rms(np.minimum(known_k, _WARM_MEDIANS * usual_k))
 
     def to_dict(self) -> dict[str, Any]:
         """The residuals as JSON values. Open predictions are let go."""
@@ -123,6 +136,9 @@ class Margins:
             residuals_k = np.full(self._shape, np.nan)
             residuals_k[: len(origin_k)] = origin_k
             self.add(residuals_k)
+
+    def _latest_k(self, steps_ahead: int, origins: int) -> Array:
+        return self._stack()[-origins:, min(steps_ahead, self._shape[0]) - 1]
 
     def _stack(self) -> Array:
         if self._stacked_k is None:
