@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
@@ -195,7 +196,7 @@ async def test_a_model_that_loses_control_is_announced(hass, house, controlling,
     notices = async_mock_service(hass, "persistent_notification", "create")
     await automate("notify")
     await house.run(15)
-    with patch.object(Margins, "error_k", return_value=(3.0, 48)):
+    with patch.object(Margins, "_latest_k", return_value=np.full((48, 1), -3.0)):
         await house.run(80)
     assert home.standing(hass, controlling) == ("learning", "model_not_accurate")
     assert (kinds(events), len(notices)) == (["model_lost"], 1)

@@ -59,3 +59,10 @@ def test_hours_of_a_broken_sensor_do_not_set_a_capped_margin():
         capped.add(np.array([[size_k]]))
 
     assert (plain.epsilon_k(0.98), capped.epsilon_k(0.98)) == (20, 1)
+
+
+def test_a_zone_that_is_always_too_warm_is_not_pardoned_by_the_others():
+    margins = Margins(1, 4, 48)
+    for _ in range(48):
+        margins.add(np.array([[0.0, 0.0, 3.0, np.nan]]))
+    assert margins.risky_error_k(1, 48) == pytest.approx(3**0.5)

@@ -119,12 +119,12 @@ class Margins:
         """The same error, in which a room that now and then turns out far warmer counts little.
 
         No model foresees a stove or a party, and neither can leave the house cold. A model that
-        is always too cold has a large median, and so gets no such pardon.
+        is always too cold for a zone has a large median there, and so gets no such pardon.
         """
         residuals_k = self._latest_k(steps_ahead, origins)
-        known_k = residuals_k[np.isfinite(residuals_k)]
-        usual_k = np.median(np.abs(known_k)) if known_k.size else np.nan
-        return rms(np.minimum(known_k, _WARM_MEDIANS * usual_k))
+        sizes_k = (np.abs(zone_k[np.isfinite(zone_k)]) for zone_k in residuals_k.T)
+        usual_k = np.array([np.median(size_k) if size_k.size else 0.0 for size_k in sizes_k])
+        return rms(np.minimum(residuals_k, _WARM_MEDIANS * usual_k))
 
     def to_dict(self) -> dict[str, Any]:
         """The residuals as JSON values. Open predictions are let go."""
