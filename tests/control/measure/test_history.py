@@ -6,7 +6,7 @@ import pytest
 from custom_components.kh_budget_mpc.control.measure.aggregate import aggregate
 from custom_components.kh_budget_mpc.control.measure.history import History
 from custom_components.kh_budget_mpc.control.settings import Settings, ZoneSettings
-from custom_components.kh_budget_mpc.control.signals import Activity, Sample, StepRecord
+from custom_components.kh_budget_mpc.control.signals import Activity, Excuse, Sample, StepRecord
 
 SETTINGS = Settings(zones=(ZoneSettings(zone_id="room", alpha_kh=0.02),))
 
@@ -51,6 +51,12 @@ def test_a_missing_meter_is_not_zero_heat(activity):
 def test_a_meter_may_be_silent_for_hot_water_alone():
     tank = {"heat_kw": np.nan, "activity": Activity.HOT_WATER}
     assert records(lambda minute: tank if 16 <= minute <= 30 else {})[1].heat_kw == 0
+
+
+@pytest.mark.parametrize(("k_per_minute", "excuse"), [(0.15, Excuse.WINDOW_OPEN), (0.02, None)])
+def test_only_a_sharp_drop_is_taken_for_an_airing(k_per_minute, excuse):
+    falling = records(lambda minute: {"room_c": (21 - k_per_minute * minute,)})
+    assert falling[1].excuse == (excuse,)
 
 
 def test_a_gap_stays_a_gap_until_the_past_fills_it():
