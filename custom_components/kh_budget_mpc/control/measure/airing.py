@@ -54,9 +54,10 @@ class Airing:
 
     def _note(self, time_s: float, room_c: float) -> None:
         changes = self._changes
-        if changes and room_c != changes[-1][1]:
-            changes[-1] = max(changes[-1][0], time_s - _UNSEEN_S), changes[-1][1]
-        if not changes or room_c != changes[-1][1]:
+        if not changes:
             changes.append((time_s, room_c))
+        elif room_c != changes[-1][1]:
+            last_s, last_c = changes.pop()
+            changes.extend([(max(last_s, time_s - _UNSEEN_S), last_c), (time_s, room_c)])
         while len(changes) > 1 and changes[1][0] <= time_s - _SPAN_S:
             changes.popleft()
